@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from sopverify.align.options import Options
-from sopverify.budget import Budget, OutOfBudget
+from sopverify.budget import Budget, OutOfTime
 from sopverify.circuit.model import Circuit
+from sopverify.problem.options import Options
 
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term
@@ -17,7 +17,7 @@ def options_within(options: Options, budget: Budget) -> Options:
     """The options, with what is left of the budget as their timeout."""
     remaining = budget.remaining()
     if not remaining:
-        raise OutOfBudget("out of time")
+        raise OutOfTime
     return replace(options, timeout=remaining)
 
 

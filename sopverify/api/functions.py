@@ -9,14 +9,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
-from sopverify.align.options import DEFAULT_TIMEOUT, DEFAULT_TOLERANCE, Options
 from sopverify.api.arguments import options_within, start_state
 from sopverify.api.results import Result
-from sopverify.budget import Budget, OutOfBudget
+from sopverify.budget import Budget, GaveUp
 from sopverify.calculus.term import Term
 from sopverify.circuit.model import Circuit, Layout
 from sopverify.decide.result import Reduction, Simulation
 from sopverify.errors import InputError
+from sopverify.problem.options import DEFAULT_TIMEOUT, DEFAULT_TOLERANCE, Options
 from sopverify.read.files import read_source, read_text
 from sopverify.read.layout import read_layout
 from sopverify.report import failures
@@ -60,7 +60,7 @@ def compare(
     `layout` is a Layout, "auto", or the path of a layout file. A transpiled Qiskit circuit brings its own.
     Raises InputError for bad input. Running out of time is no error: the verdict is then "unknown".
     """
-    from sopverify.decide.compare import compare as decide
+    from sopverify.commands.compare import compare as decide
 
     options = Options(
         input=input,
@@ -79,7 +79,7 @@ def compare(
     budget = Budget(timeout)
     try:
         result = decide(_load(a, "<text A>"), _load(b, "<text B>"), options_within(options, budget))
-    except (OutOfBudget, MemoryError) as error:
+    except (GaveUp, MemoryError) as error:
         result = failures.undecided(error, options)
     return Result(**vars(result))
 
@@ -98,7 +98,7 @@ def reduce(
     Public in the result: `term`, `clifford`, `fingerprint`, `inputs`, `outputs`, `assumptions`, `warnings`.
     Raises InputError for bad input, and TimeoutError for work beyond the budget.
     """
-    from sopverify.decide.reduce import reduce as reduce_source
+    from sopverify.commands.reduce import reduce as reduce_source
 
     options = Options(
         input=input,
@@ -118,7 +118,7 @@ def simulate(source: Source, start: str | None, end: str, *, timeout: float = DE
     Public in the result: `amplitude`, `probability`, `exact_value`, `error`, `inputs`, `outputs`, `warnings`.
     Raises InputError for bad input, and TimeoutError for work beyond the budget.
     """
-    from sopverify.decide.simulate import simulate as simulate_source
+    from sopverify.commands.simulate import simulate as simulate_source
 
     options = Options(timeout=timeout)
     with _time_limit(timeout) as budget:
@@ -167,5 +167,5 @@ def _layout(layout: Any) -> Layout | Literal["auto"] | None:
 def _time_limit(timeout: float) -> Iterator[Budget]:
     try:
         yield Budget(timeout)
-    except OutOfBudget as error:
+    except GaveUp as error:
         raise TimeoutError(failures.exhaustion(error, timeout)) from None

@@ -9,7 +9,7 @@ from time import monotonic
 from sopverify.api.arguments import options_within
 from sopverify.batch.pair import Pair
 from sopverify.batch.worker import Worker, WorkerDied
-from sopverify.budget import Budget, OutOfBudget
+from sopverify.budget import Budget, GaveUp
 from sopverify.errors import InputError
 from sopverify.report.batch.outcome import Outcome
 from sopverify.report.failures import undecided
@@ -26,7 +26,7 @@ def check_in(worker: Worker, pair: Pair) -> Outcome:
     started, options = monotonic(), pair.options
     try:
         return worker.call(_check, pair, seconds=options.timeout + _GRACE_SECONDS, memory_mb=pair.memory_mb)
-    except (OutOfBudget, MemoryError) as error:
+    except (GaveUp, MemoryError) as error:
         outcome = Outcome.of_result(undecided(error, options))
     except WorkerDied as error:
         outcome = Outcome.of_crash(error.with_traceback(None))
@@ -34,12 +34,12 @@ def check_in(worker: Worker, pair: Pair) -> Outcome:
 
 
 def _import_the_verifier() -> None:
-    for module in ("sopverify.read.files", "sopverify.decide.compare"):
+    for module in ("sopverify.read.files", "sopverify.commands.compare"):
         import_module(module)
 
 
 def _check(pair: Pair) -> Outcome:
-    from sopverify.decide.compare import compare
+    from sopverify.commands.compare import compare
     from sopverify.read.files import read_source
     from sopverify.read.layout import read_layout
 
@@ -53,7 +53,7 @@ def _check(pair: Pair) -> Outcome:
         outcome = Outcome.of_result(result)
     except InputError as error:
         outcome = Outcome.of_input_error(error)
-    except (OutOfBudget, MemoryError):
+    except (GaveUp, MemoryError):
         raise
     except Exception as error:
         outcome = Outcome.of_crash(error)

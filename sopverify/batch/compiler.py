@@ -14,7 +14,7 @@ from sopverify.batch.copies import place_under, unpack, with_includes
 from sopverify.batch.discovery import LAYOUT_SUFFIX, layout_beside, stem_of
 from sopverify.batch.pair import Pair
 from sopverify.batch.worker import Worker, WorkerDied, ending
-from sopverify.budget import OutOfBudget
+from sopverify.budget import GaveUp
 from sopverify.errors import InputError
 from sopverify.report.destination import refuse_to_overwrite, writing
 
@@ -65,7 +65,7 @@ class Compiler:
         try:
             status = worker.call(_run, command, output if prints_circuit else log, log, **limits)
             failure = ending(status) if status else "" if output.is_file() else "wrote no output file"
-        except (OutOfBudget, WorkerDied) as error:
+        except (GaveUp, WorkerDied) as error:
             failure = f"was stopped: {error}"
         except OSError as error:
             failure = f"could not be run: {error.strerror}"

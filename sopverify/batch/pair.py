@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from sopverify.align.options import Options
 from sopverify.errors import InputError
+from sopverify.problem.options import Options
 
 DEFAULT_MEMORY_MB = 4096
 

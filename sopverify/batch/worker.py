@@ -15,7 +15,7 @@ from contextlib import suppress
 from time import monotonic
 from typing import IO, Any, TypeVar
 
-from sopverify.budget import OutOfBudget
+from sopverify.budget import OutOfTime, TooLarge
 
 T = TypeVar("T")
 
@@ -44,7 +44,7 @@ class Worker:
         self._lock = threading.Lock()
 
     def call(self, function: Callable[..., T], *arguments: object, seconds: float, memory_mb: float) -> T:
-        """What `function` returns or raises there. Past a limit it is killed, and this raises OutOfBudget."""
+        """What `function` returns or raises there. Past a limit it is killed, and this raises GaveUp."""
         if self._process is None or self._process.poll() is not None:
             self._start()
             self._exchange(self._warm_up, (), _START_SECONDS, float("inf"))
@@ -99,10 +99,10 @@ class Worker:
             if process.poll() is not None:
                 raise WorkerDied(f"the worker process {ending(process.returncode)}")
             if monotonic() > deadline:
-                raise OutOfBudget("out of time")
+                raise OutOfTime
             used_mb = _megabytes_used(process.pid, memory_mb)
             if used_mb > memory_mb:
-                raise OutOfBudget(f"it needs more than the memory limit of {memory_mb:g} MB")
+                raise TooLarge(f"it needs more than the memory limit of {memory_mb:g} MB")
 
     def _kill(self) -> None:
         with self._lock:

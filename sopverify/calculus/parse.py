@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from fractions import Fraction
 
-from sopverify.budget import OutOfBudget
+from sopverify.budget import GaveUp
 from sopverify.calculus.draft import Draft
 from sopverify.calculus.polynomial import Boolean
 from sopverify.calculus.scalar import Scalar
@@ -37,7 +37,7 @@ def parse_term(text: str, name: str = "<term>") -> Term:
         if error.line:
             raise
         raise tokens.error(error.cause, error.remedy, max(0, tokens.position - 1)) from None
-    except OutOfBudget as error:
+    except GaveUp as error:
         raise tokens.error(str(error)) from None
 
 

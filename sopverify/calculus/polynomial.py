@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from itertools import chain
 
-from sopverify.budget import OutOfBudget
+from sopverify.budget import TooLarge
 from sopverify.circuit.angle import Angle
 
 Monomial = tuple[int, ...]
@@ -68,7 +68,7 @@ def without(monomial: Monomial, index: int) -> Monomial:
 
 def product(first: Collection[Monomial], second: Collection[Monomial]) -> Boolean:
     if len(first) * len(second) > MAX_EXPANSION:
-        raise OutOfBudget("a product of polynomials is too large to expand")
+        raise TooLarge("a product of polynomials is too large to expand")
     total: set[Monomial] = set()
     for left in first:
         for right in second:
@@ -119,5 +119,5 @@ def lift(polynomial: Collection[Monomial], order: int = 0) -> dict[Monomial, int
                 if 2 * count != order:
                     doubling[changed] = count
         if len(total) > MAX_EXPANSION:
-            raise OutOfBudget("a phase is too large to expand")
+            raise TooLarge("a phase is too large to expand")
     return total

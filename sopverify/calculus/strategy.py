@@ -41,7 +41,7 @@ _SMALL_TERM = 24
 def reduce_term(term: Term, budget: Budget | None = None, stage: Stage | None = None) -> Term:
     """Rewrites until no rule matches, and numbers the variables in order of appearance.
 
-    Raises OutOfBudget when time runs out. `stage` is told each step, and the variables before and after.
+    Raises GaveUp when time runs out. `stage` is told each step, and the variables before and after.
     """
     draft = Draft(term)
     Rewriter(draft, STRATEGY, budget or Budget(), stage, Names(term)).run_to_end()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
-from sopverify.budget import OutOfBudget
+from sopverify.budget import GaveUp
 from sopverify.cli import options as shared
 from sopverify.cli.help import Command
 from sopverify.cli.session import GRACE_FOR_FILES, Session
@@ -111,13 +111,13 @@ def _decide(session: Session, *paths: str) -> tuple[list[Circuit | Term], Result
         with session.time_limit():
             sources = [session.read(path) for path in paths]
             result = _compare(session, sources)
-    except (OutOfBudget, MemoryError) as error:
+    except (GaveUp, MemoryError) as error:
         result = undecided(error, session.options) if result is None else result
     return sources, result
 
 
 def _compare(session: Session, sources: list[Circuit | Term], **changes: Any) -> Result:
-    from sopverify.decide.compare import compare
+    from sopverify.commands.compare import compare
 
     options = replace(session.remaining_options(), **changes)
     return compare(sources[0], sources[1], options, session.progress)
@@ -129,7 +129,7 @@ def _save_witness(session: Session, result: Result, directory: str) -> list[str]
         with session.time_limit(GRACE_FOR_FILES):
             session.progress("Writing the witness")
             files = save_witness(result, directory)
-    except (OutOfBudget, MemoryError):
+    except (GaveUp, MemoryError):
         if result.witness and not files:
             result.warnings += ("No witness was written: the budget ran out first. Raise --timeout.",)
     return files
@@ -138,7 +138,7 @@ def _save_witness(session: Session, result: Result, directory: str) -> list[str]
 def _save_residual(
     session: Session, sources: list[Circuit | Term], result: Result, path: str, format_name: str | None
 ) -> str | None:
-    with suppress(OutOfBudget, MemoryError), session.time_limit(GRACE_FOR_FILES):
+    with suppress(GaveUp, MemoryError), session.time_limit(GRACE_FOR_FILES):
         if result.residual is None and sources:
             # The verdict came from a method that leaves no term.
             layout = result.layout if session.options.layout == "auto" else session.options.layout

@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from sopverify.align.options import DEFAULT_TIMEOUT, DEFAULT_TOLERANCE, Options
 from sopverify.cli.help import Option
+from sopverify.problem.options import DEFAULT_TIMEOUT, DEFAULT_TOLERANCE, Options
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 

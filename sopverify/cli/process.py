@@ -12,7 +12,7 @@ from typing import NoReturn
 
 import click
 
-from sopverify.budget import OutOfBudget
+from sopverify.budget import GaveUp
 from sopverify.cli.group import COMPLETION_VARIABLE, PROGRAM, as_input_error, program
 from sopverify.cli.session import Session
 from sopverify.errors import InputError
@@ -47,10 +47,10 @@ def run(argv: Sequence[str], started: float) -> NoReturn:
     except InputError as error:
         failures.add_input_error(page, error)
         status, record = Status.BAD_INPUT, error_record("input", error)
-    except (OutOfBudget, MemoryError) as error:
+    except (GaveUp, MemoryError) as error:
         reason = failures.exhaustion(error, session.options.timeout)
         page.paragraph(reason, Span("unknown: ", "bold yellow"))
-        status, record = Status.UNKNOWN, error_record("budget", OutOfBudget(reason))
+        status, record = Status.UNKNOWN, error_record("budget", GaveUp(reason))
     except KeyboardInterrupt:
         page.line("Interrupted.")
         status, record = Status.INTERRUPTED, None

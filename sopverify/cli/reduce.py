@@ -65,7 +65,7 @@ def reduce(
     page, asides = page_for(sys.stdout), ""
     with session.time_limit():
         source = session.read(file)
-        from sopverify.decide.reduce import reduce as reduce_source
+        from sopverify.commands.reduce import reduce as reduce_source
         from sopverify.report import reduction as report
 
         reduction = reduce_source(source, session.remaining_options(), session.progress)

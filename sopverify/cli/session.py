@@ -11,9 +11,9 @@ from time import monotonic
 from types import FrameType
 from typing import TYPE_CHECKING
 
-from sopverify.align.options import Options
 from sopverify.api.arguments import options_within
-from sopverify.budget import Budget, OutOfBudget
+from sopverify.budget import Budget, GaveUp, OutOfTime
+from sopverify.problem.options import Options
 from sopverify.report.progress import ProgressLine
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ class Session:
         return options_within(self.options, Budget(self.options.timeout - self.elapsed))
 
     def time_limit(self, grace: float = _GRACE_FOR_WORK) -> _Alarm:
-        """Inside `with`, OutOfBudget interrupts whatever overruns the limit by `grace` seconds."""
+        """Inside `with`, GaveUp interrupts whatever overruns the limit by `grace` seconds."""
         return _Alarm(self._started + self.options.timeout + grace, self._line)
 
     def read(self, path: str) -> Circuit | Term:
@@ -66,7 +66,7 @@ class Session:
         """What `report` makes of `answer`, which loses its trace if that takes too long to lay out."""
         answer.seconds = self.elapsed
         if any(stage.steps for stage in answer.stages):
-            with suppress(OutOfBudget, MemoryError), self.time_limit(_GRACE_FOR_TRACE):
+            with suppress(GaveUp, MemoryError), self.time_limit(_GRACE_FOR_TRACE):
                 return report()
             for stage in answer.stages:
                 stage.steps = None
@@ -75,7 +75,7 @@ class Session:
 
 
 class _Alarm:
-    """A timer signal that draws the progress line and, past the deadline, raises OutOfBudget."""
+    """A timer signal that draws the progress line and, past the deadline, raises GaveUp."""
 
     def __init__(self, deadline: float, line: ProgressLine) -> None:
         self._deadline = deadline
@@ -95,7 +95,7 @@ class _Alarm:
             signal.signal(signal.SIGALRM, self._old_handler)
         self._line.erase()
         if self._broke_import and isinstance(error, Exception):
-            raise OutOfBudget("out of time") from error
+            raise OutOfTime from error
 
     def _tick(self, _: int, frame: FrameType | None) -> None:
         # Raising in either of these would leave the timer running, to interrupt the report later.
@@ -105,7 +105,7 @@ class _Alarm:
         # It raises on every tick, because a method that is interrupted may hand over to another.
         if monotonic() >= self._deadline + (_EXTRA_FOR_IMPORT if is_importing else 0):
             self._broke_import |= is_importing
-            raise OutOfBudget("out of time")
+            raise OutOfTime
         self._line.draw()
 
 

@@ -46,7 +46,7 @@ def simulate(
     session.begin(shared.options_from(settings))
     with session.time_limit():
         source = session.read(file)
-        from sopverify.decide.simulate import simulate as simulate_source
+        from sopverify.commands.simulate import simulate as simulate_source
 
         simulation = simulate_source(
             source, start_state(source, start), end, session.remaining_options(), session.progress

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from sopverify.align.problem import Problem
 from sopverify.budget import Budget
 from sopverify.decide.race import Crash, Method, in_turns
 from sopverify.evidence.finding import Finding
+from sopverify.problem.problem import Problem
 
 if TYPE_CHECKING:
-    from sopverify.cancel.rest import Rest
+    from sopverify.methods.blocks.rest import Rest
 
 MITER = "Reducing the miter"
 NORMAL_FORMS = "Reducing each term"
@@ -49,18 +49,18 @@ class Methods:
         }
 
     def miter(self, budget: Budget) -> Iterator[Finding]:
-        from sopverify.decide.miter import reduce_miter
+        from sopverify.methods.pathsum.miter import reduce_miter
 
         return reduce_miter(self.problem, self.tolerance, budget, self.trace)
 
     def normal_forms(self, budget: Budget) -> Iterator[Finding]:
-        from sopverify.decide.normal_forms import compare_normal_forms
+        from sopverify.methods.pathsum.normal_forms import compare_normal_forms
 
         return compare_normal_forms(self.problem, self.tolerance, budget, self.trace)
 
     def cancellation(self, budget: Budget) -> Iterator[Finding]:
         """Cancels blocks, and then tries the other methods on what is left."""
-        from sopverify.cancel.cancel import cancel
+        from sopverify.methods.blocks.cancel import cancel
 
         cancellation = cancel(self.problem, self.tolerance, budget, self.trace)
         yield cancellation.finding
@@ -77,13 +77,13 @@ class Methods:
 
     def location(self, budget: Budget) -> Iterator[Finding]:
         """Cancels blocks only to find the lines of a known difference."""
-        from sopverify.cancel.cancel import cancel
+        from sopverify.methods.blocks.cancel import cancel
 
         yield cancel(self.problem, self.tolerance, budget, self.trace, seeks_proof=False).finding
 
     def slip(self, budget: Budget) -> Iterator[Finding]:
         """Follows a Clifford difference along the circuits, only to find its lines."""
-        from sopverify.evaluate.slips import locate_slip
+        from sopverify.diagnose.slips import locate_slip
 
         yield Finding(faults=locate_slip(self.problem, budget))
 
@@ -92,32 +92,32 @@ class Methods:
         return self.tolerance - rest.error if rest.error < self.tolerance / 2 else self.tolerance + rest.error
 
     def dense(self, budget: Budget) -> Iterator[Finding]:
-        from sopverify.evaluate.dense import dense_findings
+        from sopverify.methods.dense.dense import dense_findings
 
         return dense_findings(self.problem, self.tolerance, budget)
 
     def diagrams(self, budget: Budget) -> Iterator[Finding]:
-        from sopverify.boolean.check import check
+        from sopverify.methods.diagrams.check import check
 
         yield check(self.problem, self.tolerance, budget, self.trace)
 
     def _sparse_state(self, budget: Budget) -> Iterator[Finding]:
-        from sopverify.evaluate.states import sparse_state
+        from sopverify.simulation.states import sparse_state
 
         yield sparse_state(self.problem, self.tolerance, budget)
 
     def _low_rank(self, budget: Budget) -> Iterator[Finding]:
-        from sopverify.evaluate.low_rank import low_rank
+        from sopverify.methods.states.low_rank import low_rank
 
         yield low_rank(self.problem, self.tolerance, budget)
 
     def _pauli_observable(self, budget: Budget) -> Iterator[Finding]:
-        from sopverify.evaluate.observables import pauli_observable
+        from sopverify.methods.states.observables import pauli_observable
 
         yield pauli_observable(self.problem, self.tolerance, budget)
 
     def _state_vector(self, budget: Budget) -> Iterator[Finding]:
-        from sopverify.evaluate.states import state_vector
+        from sopverify.simulation.states import state_vector
 
         yield state_vector(self.problem, self.tolerance, budget)
 

@@ -8,17 +8,17 @@ from dataclasses import replace
 from itertools import islice
 from time import monotonic
 
-from sopverify.align.options import Options
-from sopverify.align.problem import Problem
-from sopverify.budget import Budget, OutOfBudget
+from sopverify.budget import Budget, GaveUp
 from sopverify.circuit.angle import Angle
 from sopverify.decide.dossier import Dossier
 from sopverify.decide.methods import CANCELLATION, DENSE, DIAGRAMS, MITER, NORMAL_FORMS, SLIP, Methods
-from sopverify.decide.parameters import bindings
 from sopverify.decide.race import Method, Race, attempt
 from sopverify.decide.suspects import is_pinned
 from sopverify.evidence.finding import Finding
 from sopverify.lower.program import Programs
+from sopverify.problem.options import Options
+from sopverify.problem.problem import Problem
+from sopverify.problem.samples import bindings
 
 Progress = Callable[[str], None]
 
@@ -41,7 +41,7 @@ def investigate(
 ) -> Dossier:
     """Gathers findings until they settle the question. With `locates`, a refutation waits for its lines."""
     plan = _Plan(problem, options, budget, progress, locates)
-    with suppress(OutOfBudget):  # A caller's timer may raise it anywhere. What was found still holds.
+    with suppress(GaveUp):  # A caller's timer may raise it anywhere. What was found still holds.
         if options.strategy == "auto":
             plan.run_all()
             plan.pin_down_fault()
@@ -126,7 +126,7 @@ class _Plan:
             self._first_finding(CANCELLATION, methods.cancellation, _QUICK_SECONDS)
         if not self.dossier.is_settled and not self._problem.parameters:
             self._budget.check()
-            from sopverify.evaluate.cost import is_dense_quick
+            from sopverify.methods.dense.cost import is_dense_quick
 
             if is_dense_quick(self._problem, _QUICK_SECONDS / 2):
                 self._first_finding(DENSE, methods.dense, _QUICK_SECONDS)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Generator, Iterable, Mapping
 from time import monotonic
 from typing import NamedTuple
 
-from sopverify.budget import Budget, OutOfBudget
+from sopverify.budget import Budget, GaveUp
 from sopverify.evidence.finding import Finding
 
 Method = Callable[[Budget], Iterable[Finding]]
@@ -31,7 +31,7 @@ def attempt(name: str, method: Method, budget: Budget) -> Generator[Report, None
     try:
         for finding in method(budget):
             yield name, finding
-    except (OutOfBudget, MemoryError):
+    except (GaveUp, MemoryError):
         pass
     except Exception as error:
         # A timer that interrupts NumPy's import comes out as an ImportError, then and ever after.

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
-from sopverify.align.question import Question
 from sopverify.circuit.model import Layout
 from sopverify.evidence.finding import Fault
 from sopverify.evidence.trace import Stage
 from sopverify.evidence.witness import Witness
+from sopverify.problem.question import Question
 
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from sopverify.align.question import Question
 from sopverify.budget import Budget
 from sopverify.decide.dossier import Dossier
 from sopverify.decide.result import Result, Verdict
+from sopverify.problem.question import Question
 
 _CLOSE = 0.25
 """An upper bound up to this is worth offering as a tolerance."""

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from sopverify.align.problem import Dilation, Problem
 from sopverify.lower.wires import Wires
 from sopverify.packed.direction import reduce_fully
 from sopverify.packed.rules import Reducer
+from sopverify.problem.problem import Dilation, Problem
 
 _TRACED_VARIABLES = 12
 

@@ -6,8 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain, groupby
 from operator import attrgetter
 
-from sopverify.align.problem import Dilation
-from sopverify.budget import OutOfBudget
+from sopverify.budget import TooLarge
 from sopverify.circuit.angle import PI
 from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, Step
 from sopverify.lower.program import Program, Programs
@@ -16,6 +15,7 @@ from sopverify.packed.parity import CONSTANT
 from sopverify.packed.products import add_product_phase, live_factors
 from sopverify.packed.rules import Reducer
 from sopverify.packed.term import Origin
+from sopverify.problem.problem import Dilation
 
 MAX_VARIABLES = 60_000
 """The adjacency matrix takes up to an eighth of the square of this, in bytes."""
@@ -78,7 +78,7 @@ class Wires:
         self._reducer.budget.check()
         self._reducer.settle()
         if len(self._term.holders) > MAX_VARIABLES or len(self._term.angles) > 4 * MAX_VARIABLES:
-            raise OutOfBudget("the term would not fit in memory")
+            raise TooLarge("the term would not fit in memory")
 
     def _programs(self) -> list[Program]:
         gates = self._dilation.gates

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from sopverify.budget import Budget, OutOfBudget
+from sopverify.budget import Budget, TooLarge
 from sopverify.packed.amplitude import Amplitude
 from sopverify.packed.copying import doubled, part_of
 from sopverify.packed.direction import reduce_fully
@@ -20,7 +20,7 @@ _MAX_DEPTH = 200
 def value_of(term: PackedTerm, budget: Budget, depth: int = 0) -> Amplitude:
     """The sum of a term with no wires, discards or free parameters. The term is reduced in place."""
     if depth > _MAX_DEPTH:
-        raise OutOfBudget("the sum is too large to evaluate")
+        raise TooLarge("the sum is too large to evaluate")
     reduce_fully(Reducer(term, budget))
     if term.is_zero:
         return Amplitude.of_terms([])

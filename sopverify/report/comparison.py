@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from sopverify.align.question import Question
 from sopverify.circuit.model import Circuit, Layout
 from sopverify.decide.result import Result, Verdict
 from sopverify.evidence.finding import Fault
+from sopverify.problem.question import Question
 from sopverify.report.frames import add_suspect_frame
 from sopverify.report.page import Page, Span
 from sopverify.report.stages import add_stages

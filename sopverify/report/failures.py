@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from sopverify.align.options import Options
 from sopverify.decide.result import Result, Verdict
 from sopverify.errors import InputError
+from sopverify.problem.options import Options
 from sopverify.report.frames import add_error_frame
 from sopverify.report.page import Page, Span
 
@@ -31,7 +31,7 @@ def add_crash(page: Page, error: BaseException) -> None:
 
 
 def exhaustion(error: BaseException, timeout: float) -> str:
-    """Why an OutOfBudget or a MemoryError stopped the work, as a sentence."""
+    """Why an GaveUp or a MemoryError stopped the work, as a sentence."""
     if isinstance(error, MemoryError):
         return "The memory ran out."
     if str(error) == "out of time":
@@ -40,6 +40,6 @@ def exhaustion(error: BaseException, timeout: float) -> str:
 
 
 def undecided(error: BaseException, options: Options) -> Result:
-    """The result of a comparison that an OutOfBudget or a MemoryError stopped."""
+    """The result of a comparison that an GaveUp or a MemoryError stopped."""
     reason = exhaustion(error, options.timeout)
     return Result(verdict=Verdict.UNKNOWN, reason=reason, tolerance=options.tolerance)

@@ -9,9 +9,9 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-from sopverify.align.question import Question, Side
 from sopverify.circuit.model import Circuit, Operation, Register
 from sopverify.evidence.witness import Witness
+from sopverify.problem.question import Question, Side
 from sopverify.report.witness_program import RESULT, witness_program
 
 _MAX_LISTED = 12

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from itertools import count
 
-from sopverify.align.question import Port, Side
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import operation_of, steps_of
 from sopverify.circuit.logic import Logic
 from sopverify.circuit.model import ASSIGN, MEASURE, RESET, Operation
 from sopverify.evidence.witness import Witness
+from sopverify.problem.question import Port, Side
 
 RESULT = "result"
 

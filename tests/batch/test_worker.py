@@ -8,7 +8,7 @@ import time
 import pytest
 
 from sopverify.batch.worker import Worker, WorkerDied
-from sopverify.budget import OutOfBudget
+from sopverify.budget import GaveUp
 from tests.cli.harness import PATIENCE, has_ended, wait_for
 
 AMPLE = {"seconds": PATIENCE, "memory_mb": 1000}
@@ -31,7 +31,7 @@ def test_process_is_reused_and_errors_come_back(worker):
 
 def test_hang_is_killed_with_its_children(worker):
     child = worker.call(os.posix_spawnp, "sleep", ["sleep", "600"], dict(os.environ), **AMPLE)
-    with pytest.raises(OutOfBudget, match="out of time"):
+    with pytest.raises(GaveUp, match="out of time"):
         worker.call(time.sleep, 600, seconds=0.1, memory_mb=1000)
     wait_for(lambda: has_ended(child))
     assert worker.call(abs, -1, **AMPLE) == 1
@@ -45,7 +45,7 @@ def test_death_is_reported(worker):
 
 def test_memory_of_children_counts(worker):
     swell = [sys.executable, "-c", "import time; held = b'x' * 150_000_000; time.sleep(600)"]
-    with pytest.raises(OutOfBudget, match="memory limit of 100 MB"):
+    with pytest.raises(GaveUp, match="memory limit of 100 MB"):
         worker.call(subprocess.call, swell, seconds=PATIENCE, memory_mb=100)
 
 

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from sopverify.align.match import align, align_one
-from sopverify.align.options import Options
 from sopverify.budget import Budget
 from sopverify.calculus.normal_form import without_global_phase
 from sopverify.calculus.term import Term
 from sopverify.lower.terms import term_of
+from sopverify.problem.match import align, align_one
+from sopverify.problem.options import Options
 from sopverify.read.files import read_text
 from tests.oracle import Op, distance, distribution, program, random_gate, random_program, unitary
 

@@ -4,7 +4,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from sopverify.budget import Budget, OutOfBudget
+from sopverify.budget import Budget, GaveUp
 from sopverify.calculus import discard_rules, rules
 from sopverify.calculus.draft import Draft
 from sopverify.calculus.naming import numbered
@@ -132,7 +132,7 @@ def test_a_step_that_would_blow_up_is_skipped():
 
 
 def test_reduction_keeps_to_its_budget():
-    with pytest.raises(OutOfBudget):
+    with pytest.raises(GaveUp):
         reduce_term(Term.identity() @ Term.identity(), Budget(-1))
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from sopverify import __version__
-from sopverify.decide.compare import compare
+from sopverify.commands.compare import compare
 from tests.cli.harness import SAMPLES, qasm, sopverify
 
 MEASURED = "bit[1] c;\nc[0] = measure q[0];"
@@ -162,7 +162,7 @@ def test_failure_inside_is_never_a_verdict(monkeypatch, error, status):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr("sopverify.decide.compare.compare", fail)
+    monkeypatch.setattr("sopverify.commands.compare.compare", fail)
     ran = sopverify("equiv", SAMPLES / "qft.qasm", SAMPLES / "qft.qasm", "--json")
     assert ran.status == status
     assert ran.json["verdict"] == "unknown" if status == 3 else ran.json["error"]["kind"] == "internal"
@@ -181,7 +181,7 @@ def test_error_of_a_witness(monkeypatch, error, shown, unhurried):
         result = compare(*arguments)
         return replace(result, witness=replace(result.witness, error=error))
 
-    monkeypatch.setattr("sopverify.decide.compare.compare", blurred)
+    monkeypatch.setattr("sopverify.commands.compare.compare", blurred)
     arguments = "equiv", SAMPLES / "qft.qasm", SAMPLES / "qft_buggy.qasm"
     assert (f"in B, each within {error:g}" in sopverify(*arguments).out) == shown
     assert sopverify(*arguments, "--json").json["witness"]["error_bound"] == error

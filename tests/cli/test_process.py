@@ -98,7 +98,7 @@ def test_small_pair_imports_nothing_heavy():
     command = [sys.executable, "-X", "importtime", *COMMAND[1:], *EQUAL]
     ran = subprocess.run(command, capture_output=True, text=True, env=environment(), check=True)
     imported = {line.rpartition("|")[2].strip() for line in ran.stderr.splitlines()}
-    assert "sopverify.decide.compare" in imported
+    assert "sopverify.commands.compare" in imported
     assert not imported & {"sopverify.cli.batch", "sopverify.cli.reduce", "click.shell_completion"}
     assert not imported & {"rich", "numpy", "qiskit", "openqasm3", "mpmath", "psutil", "distributed"}
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from sopverify.budget import OutOfBudget
+from sopverify.budget import GaveUp
 from sopverify.cli.session import Session
 from tests.cli.harness import PATIENCE, SAMPLES, sopverify
 
@@ -50,7 +50,7 @@ def test_slow_residual_leaves_no_file(monkeypatch, tmp_path, short_of_time):
 
 def test_module_broken_by_an_interrupted_import_is_no_crash(monkeypatch, tmp_path):
     def read(_):
-        with suppress(OutOfBudget):
+        with suppress(GaveUp):
             import_module("slow_module")
         raise ImportError("cannot load module more than once per process")
 

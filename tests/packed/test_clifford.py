@@ -6,18 +6,18 @@ import numpy as np
 import pytest
 import stim
 
-from sopverify.align.match import align_one
-from sopverify.align.options import Options
 from sopverify.budget import Budget
 from sopverify.calculus.normal_form import normal_form as calculus_form
-from sopverify.decide.compare import compare
-from sopverify.decide.normal_forms import form_of
-from sopverify.decide.reduce import reduce
+from sopverify.commands.compare import compare
+from sopverify.commands.reduce import reduce
 from sopverify.lower.channels import lower_channel
 from sopverify.lower.terms import term_of
+from sopverify.methods.pathsum.normal_forms import form_of
 from sopverify.packed.convert import unpack
 from sopverify.packed.rules import Reducer
 from sopverify.packed.term import PackedTerm
+from sopverify.problem.match import align_one
+from sopverify.problem.options import Options
 from sopverify.read.files import read_text
 from tests.oracle import Op, distance, program, random_program, unitary
 

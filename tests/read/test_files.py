@@ -6,11 +6,11 @@ import json
 
 import pytest
 
-from sopverify.align.options import Options
 from sopverify.calculus.term import Term
 from sopverify.circuit.model import Layout
-from sopverify.decide.compare import compare
+from sopverify.commands.compare import compare
 from sopverify.errors import InputError
+from sopverify.problem.options import Options
 from sopverify.read.files import read_file, read_source, read_text
 from sopverify.read.layout import read_layout
 from tests.read.running import HEADERS

@@ -9,10 +9,10 @@ from itertools import permutations, product
 from pathlib import Path
 from typing import NamedTuple
 
-from sopverify.align.options import Options
 from sopverify.circuit.model import Layout
-from sopverify.decide.compare import compare
+from sopverify.commands.compare import compare
 from sopverify.errors import InputError
+from sopverify.problem.options import Options
 from sopverify.read.files import read_text
 from tests.oracle import Enclosure, Refused, distance
 from tests.oracle.program import map_operations, members, operations
@@ -36,7 +36,7 @@ class Outcome(NamedTuple):
 
 def import_methods():
     """sopverify imports a method when it needs it, so each child that it forks would import it anew."""
-    for package in ("boolean", "calculus", "cancel", "decide", "evaluate", "lower"):
+    for package in ("calculus", "decide", "diagnose", "layout", "lower", "methods", "simulation"):
         path = importlib.import_module(f"sopverify.{package}").__path__
         for module in pkgutil.walk_packages(path, f"sopverify.{package}."):
             importlib.import_module(module.name)

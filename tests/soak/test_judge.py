@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from sopverify.decide.compare import compare
+from sopverify.commands.compare import compare
 from sopverify.decide.result import Verdict
 from sopverify.evidence.witness import Witness
 from tests.oracle import Op, program

@@ -1,0 +1,1 @@
+"""What the library, a batch and the command line all call. Start with `compare`."""

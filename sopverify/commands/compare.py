@@ -1,0 +1,102 @@
+"""From two circuits to a verdict."""
+
+from __future__ import annotations
+
+from time import monotonic
+from typing import TYPE_CHECKING
+
+from sopverify.budget import Budget, GaveUp
+from sopverify.circuit.model import Circuit
+from sopverify.decide.plan import Progress, investigate
+from sopverify.decide.result import Result, Verdict
+from sopverify.decide.suspects import is_pinned
+from sopverify.decide.verdict import result_of
+from sopverify.evidence.finding import Finding
+from sopverify.problem.match import align
+from sopverify.problem.options import Options
+from sopverify.problem.question import Question
+
+if TYPE_CHECKING:
+    from sopverify.calculus.term import Term
+
+_LAYOUT_HINT_SECONDS = 0.2
+_LAYOUT_HINT_SHARE = 0.05
+"""Of the time, kept for asking whether a layout is all that is missing."""
+
+
+def compare(
+    a: Circuit | Term, b: Circuit | Term, options: Options, progress: Progress | None = None
+) -> Result:
+    """Raises InputError where the options do not fit the circuits."""
+    started = monotonic()
+    budget = Budget(options.timeout)
+    progress = progress or (lambda _: None)
+    if isinstance(a, Circuit) and isinstance(b, Circuit):
+        result = _compare_circuits(a, b, options, budget, progress)
+    else:
+        from sopverify.commands.specification import compare_with_term
+
+        result = compare_with_term(a, b, options, budget, progress)
+    result.warnings += tuple(dict.fromkeys(w for c in (a, b) if isinstance(c, Circuit) for w in c.warnings))
+    result.seconds = monotonic() - started
+    return result
+
+
+def _compare_circuits(a: Circuit, b: Circuit, options: Options, budget: Budget, progress: Progress) -> Result:
+    started = monotonic()
+    share = budget.at_most(budget.remaining() * (1 - _LAYOUT_HINT_SHARE * _lacks_layout(a, b, options)))
+    if options.layout == "auto":
+        from sopverify.layout.search import LayoutSearch
+
+        question, dossier = LayoutSearch(a, b, options, budget, progress).run()
+    else:
+        question = align(a, b, options)
+        dossier = investigate(question.problem, options, share, progress)
+    result = result_of(dossier, share, question)
+    if question.problem.is_pure and not options.exact_phase:
+        result.assumptions = ("Global phase is ignored.", *result.assumptions)
+    result.seconds = monotonic() - started
+    result.warnings += _unshared_parameters(a, b)
+    if not result and budget.remaining():
+        # The verdict stands, whatever happens to the search for its explanation.
+        try:
+            _add_explanations(result, question, dossier.best, options, budget, progress)
+        except (GaveUp, MemoryError):
+            pass
+        except Exception as error:
+            result.warnings += (f"Internal fault while explaining the verdict. Please report it: {error!r}",)
+    if options.witness and result.verdict is Verdict.NOT_EQUIVALENT and not result.witness:
+        result.no_witness_reason = result.no_witness_reason or "The time ran out before one was found."
+    return result
+
+
+def _unshared_parameters(a: Circuit, b: Circuit) -> tuple[str, ...]:
+    """Exporters rename a parameter whose name is taken: Qiskit writes `t` as `t_0`."""
+    only_a, only_b = sorted({*a.parameters} - {*b.parameters}), sorted({*b.parameters} - {*a.parameters})
+    if not (only_a and only_b):
+        return ()
+    return (f"Parameters are matched by name, and only A has {only_a[0]} while only B has {only_b[0]}.",)
+
+
+def _lacks_layout(a: Circuit, b: Circuit, options: Options) -> bool:
+    """Two carried layouts may not mean what was assumed, as when B was compiled from A."""
+    return options.layout is None and not (b.layout and not a.layout) and options.strategy == "auto"
+
+
+def _add_explanations(
+    result: Result, question: Question, found: Finding, options: Options, budget: Budget, progress: Progress
+) -> None:
+    from sopverify.diagnose.hints import layout_hint, zero_input_hint
+    from sopverify.diagnose.witnesses import explain
+
+    # No permutation explains a leftover on one qubit.
+    is_local = [len(fault.qubits) for fault in result.faults] == [1]
+    if _lacks_layout(question.a.circuit, question.b.circuit, options) and not is_local:
+        seconds = _LAYOUT_HINT_SECONDS + result.seconds / 4
+        hints = layout_hint(question, options, budget.at_most(seconds), progress, is_pinned(result.faults))
+        result.hints = (*hints, *result.hints)
+    if result.verdict is Verdict.NOT_EQUIVALENT:
+        progress("Looking for a witness")
+        result.witness, result.no_witness_reason = explain(question.problem, found, options, budget)
+        if options.strategy == "auto":
+            result.hints += tuple(zero_input_hint(question, result.witness, options, budget))

@@ -1,0 +1,120 @@
+"""One circuit or term as a reduced term, and its fingerprint."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from time import monotonic
+
+from sopverify.budget import Budget, GaveUp
+from sopverify.calculus.normal_form import normal_form as reduced
+from sopverify.calculus.scalar import Scalar
+from sopverify.calculus.term import Term
+from sopverify.circuit.model import Circuit
+from sopverify.decide.result import Reduction
+from sopverify.evidence.trace import Stage
+from sopverify.lower.channels import Lowered, lower_channel
+from sopverify.lower.operands import lower_term, term_under
+from sopverify.lower.terms import term_of
+from sopverify.methods.pathsum.normal_forms import form_of
+from sopverify.packed.convert import unpack
+from sopverify.packed.rules import Reducer
+from sopverify.packed.term import PackedTerm
+from sopverify.problem.match import align_one
+from sopverify.problem.options import Options
+from sopverify.problem.question import Question
+
+FINGERPRINT_VERSION = 1
+
+_MAX_GATES_WITH_PHASE = 20_000
+_MAX_CALCULUS_VARIABLES = 64
+_CALCULUS_SECONDS = 10.0
+
+
+def reduce(
+    source: Circuit | Term, options: Options, progress: Callable[[str], None] | None = None
+) -> Reduction:
+    """Raises GaveUp when the time runs out before there is a term to show."""
+    started = monotonic()
+    budget = Budget(options.timeout)
+    if progress:
+        progress("Reducing the term")
+    if isinstance(source, Circuit):
+        reduction = _reduce_circuit(align_one(source, options), options, budget)
+    else:
+        stage = _stage("calculus", options)
+        term = reduced(term_under(source, options), budget, stage)
+        reduction = _reduction(term, _fingerprint_of_term(term, budget), [stage])
+    reduction.seconds = monotonic() - started
+    return reduction
+
+
+def _reduce_circuit(question: Question, options: Options, budget: Budget) -> Reduction:
+    dilation, classical = question.problem.a, question.problem.classical
+    keeps_phase = len(dilation.gates) <= _MAX_GATES_WITH_PHASE
+    reducer = Reducer(PackedTerm(keeps_phase), budget, _stage("packed form", options))
+    lowered = lower_channel(reducer, dilation, classical)
+    stages = [reducer.stage]
+    fingerprint: str | None
+    if reducer.term.is_clifford:
+        fingerprint = _fingerprint(lowered)
+        term = unpack(reducer.term, lowered.ket, lowered.bra)
+        if len(term.variables) <= _MAX_CALCULUS_VARIABLES:
+            term = reduced(term, budget)
+    else:
+        # Only the calculus can put a product in a ket, where a Toffoli gate reads as one.
+        term = unpack(reducer.term, lowered.ket, lowered.bra)
+        with suppress(GaveUp):
+            stage = _stage("calculus", options)
+            direct = term_of(
+                dilation, classical, budget.at_most(min(_CALCULUS_SECONDS, budget.remaining() / 2)), stage
+            )
+            if len(direct.variables) <= len(term.variables):
+                term, stages, keeps_phase = direct, [stage], True
+        fingerprint = _fingerprint_of_term(term, budget)
+    circuit = question.a.circuit
+    names = {"qubit": circuit.qubit_name, "bit": circuit.bit_name}
+    phase_note = () if keeps_phase or term.discards else ("The global phase is left out, for speed.",)
+    return replace(
+        _reduction(term, None if circuit.rounding else fingerprint, stages),
+        inputs=tuple(map(circuit.qubit_name, question.a.inputs)),
+        outputs=tuple(names[port.kind](port.position) for port in question.a.outputs),
+        assumptions=question.assumptions + phase_note,
+        warnings=tuple(circuit.warnings),
+    )
+
+
+def _stage(name: str, options: Options) -> Stage:
+    return Stage(name, steps=[] if options.trace else None)
+
+
+def _reduction(term: Term, fingerprint: str | None, stages: list[Stage]) -> Reduction:
+    return Reduction(term=term, clifford=fingerprint is not None, fingerprint=fingerprint, stages=stages)
+
+
+def _fingerprint_of_term(term: Term, budget: Budget) -> str | None:
+    if not term.is_clifford:
+        return None
+    lowered = lower_term(Reducer(PackedTerm(keeps_phase=False), budget), term)
+    return _fingerprint(lowered, replace(term.scalar, root_two=0))
+
+
+def _fingerprint(lowered: Lowered, factor: Scalar = Scalar()) -> str:  # noqa: B008
+    """Users store fingerprints, so this text must never change without a new version.
+
+    Outputs at the end that are always 0 are left out, as a bit that a circuit lacks counts as 0.
+    """
+    if lowered.reducer.term.is_zero:
+        fields: list[object] = ["zero", len(lowered.bra), len(lowered.ket)]
+    else:
+        form = form_of(lowered)
+        entries = list(form.entries)
+        while len(entries) > len(lowered.bra) and not entries[-1]:
+            entries.pop()
+        fields = [len(lowered.bra), form.root_two_power, factor.rational, *factor.factors]
+        for group in (entries, [form.discarded], form.quarters, form.neighbours):
+            fields.append(",".join(f"{number:x}" for number in group))
+    digest = hashlib.sha256(";".join(map(str, fields)).encode()).hexdigest()
+    return f"v{FINGERPRINT_VERSION}-{digest}"

@@ -1,0 +1,176 @@
+"""Amplitudes and probabilities, by reducing the closed term t_out† ∘ t ∘ t_in."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from time import monotonic
+
+from sopverify.budget import Budget, GaveUp
+from sopverify.calculus.term import Term
+from sopverify.circuit.gates import steps_of
+from sopverify.circuit.model import MEASURE, Circuit
+from sopverify.decide.result import Simulation
+from sopverify.errors import InputError
+from sopverify.evidence.trace import Stage
+from sopverify.lower.channels import Lowered, lower_event
+from sopverify.lower.operands import term_under
+from sopverify.methods.pathsum.inner_products import scalar_value
+from sopverify.packed.amplitude import NUMBERS, Amplitude
+from sopverify.packed.convert import pack_into
+from sopverify.packed.rules import Reducer
+from sopverify.packed.summation import value_of, weight_of
+from sopverify.packed.term import PackedTerm
+from sopverify.problem.match import align_one
+from sopverify.problem.options import Options
+from sopverify.problem.problem import Dilation
+from sopverify.problem.question import Question
+
+OPEN = "-"
+
+_LARGEST_VALUE = 1e150  # Its square is still a float.
+_MAX_DENSE_WIRES = 24
+_DENSE_SECONDS_PER_AMPLITUDE_AND_GATE = 1e-8
+
+
+@dataclass
+class _Value:
+    number: Amplitude
+    is_amplitude: bool
+
+
+def simulate(
+    source: Circuit | Term,
+    start: str,
+    end: str,
+    options: Options,
+    progress: Callable[[str], None] | None = None,
+) -> Simulation:
+    """`start` and `end` have a character for each input and output, the first for the first.
+
+    Raises GaveUp when the time runs out.
+    """
+    started = monotonic()
+    if source.parameters:
+        raise InputError(
+            f"the parameter {min(source.parameters)} has no value", "Replace each free parameter by a number."
+        )
+    if progress:
+        progress("Reducing the closed term")
+    reducer = Reducer(
+        PackedTerm(), Budget(options.timeout), Stage("closed term", steps=[] if options.trace else None)
+    )
+    if isinstance(source, Circuit):
+        question = align_one(source, options)
+        inputs, outputs = _circuit_ends(question, start, end)
+        value = _circuit_value(reducer, question, list(inputs.values()), list(outputs.values()))
+        if source.rounding:
+            value.number += Amplitude(NUMBERS.mpc(0), NUMBERS.mpf(source.rounding), None)
+    else:
+        term = term_under(source, options)
+        inputs = _assigned("--from", start, [f"input {k}" for k in range(term.input_count)], "01")
+        outputs = _assigned("--to", end, [f"output {k}" for k in range(term.output_count)], "01" + OPEN)
+        value = _term_value(reducer, term, start, end)
+    if abs(value.number.value) + value.number.error > _LARGEST_VALUE:
+        raise InputError("the value is too large to state", "Check the scalar in front of the term.")
+    number = complex(value.number.value)
+    underflow = 0.0 if value.number.is_exactly_zero else math.ulp(0.0)
+    error = float(value.number.error) + abs(number) * 2.0**-52 + underflow
+    return Simulation(
+        inputs=inputs,
+        outputs=outputs,
+        probability=abs(number) ** 2 if value.is_amplitude else max(0.0, number.real),
+        amplitude=number if value.is_amplitude else None,
+        exact_value=value.number.formula(),
+        error=error * (1 + 2 * abs(number)),
+        warnings=tuple(source.warnings) if isinstance(source, Circuit) else (),
+        stages=[reducer.stage],
+        seconds=monotonic() - started,
+    )
+
+
+def _circuit_ends(question: Question, start: str, end: str) -> tuple[dict[str, str], dict[str, str]]:
+    """`end` may give just the bits of a circuit that measures, or just the qubits; the rest is then open."""
+    circuit, ports = question.a.circuit, question.a.outputs
+    qubits = [circuit.qubit_name(port.position) for port in ports if port.kind == "qubit"]
+    bits = [circuit.bit_name(port.position) for port in ports if port.kind == "bit"]
+    measures = any(operation.name == MEASURE for operation in circuit.operations)
+    if measures and len(end) == len(bits):
+        end = OPEN * len(qubits) + end
+    elif len(end) == len(qubits):
+        if not any(operation.bit >= 0 for operation in circuit.operations):
+            bits = []
+        end += OPEN * len(bits)
+    inputs = _assigned("--from", start, list(map(circuit.qubit_name, question.a.inputs)), "01")
+    return inputs, _assigned("--to", end, qubits + bits, "01" + OPEN)
+
+
+def _assigned(option: str, text: str, names: list[str], allowed: str) -> dict[str, str]:
+    if set(text) - set(allowed):
+        raise InputError(f"{option} {text}: unexpected character", f"Use only {', '.join(allowed)}.")
+    if len(text) != len(names):
+        listed = ", ".join(names if len(names) <= 8 else [*names[:4], "...", names[-1]])
+        raise InputError(
+            f"{option} has {len(text)} characters where {len(names)} are needed",
+            f"Give one for each of {listed}, in that order." if names else f"Leave {option} empty.",
+        )
+    return dict(zip(names, text, strict=True))
+
+
+def _circuit_value(reducer: Reducer, question: Question, start: list[str], end: list[str]) -> _Value:
+    dilation = question.problem.a
+    end = end + ["0"] * (len(dilation.outputs) - len(end))  # Bits that nothing writes.
+    wanted = {wire: int(value) for wire, value in zip(dilation.outputs, end, strict=True) if value != OPEN}
+    is_amplitude = len(wanted) == len(dilation.wires) and all(
+        op.is_gate for op in question.a.circuit.operations
+    )
+    values, budget = list(map(int, start)), reducer.budget
+    fits_densely = len(dilation.wires) <= _MAX_DENSE_WIRES
+    if fits_densely:
+        dense_seconds = 2 ** len(dilation.wires) * len(dilation.gates) * _DENSE_SECONDS_PER_AMPLITUDE_AND_GATE
+        reducer.budget = budget.at_most(min(2 + dense_seconds, budget.remaining() / 2))
+    try:
+        lower_event(reducer, dilation, values, wanted)
+        return _Value((value_of if is_amplitude else weight_of)(reducer.term, reducer.budget), is_amplitude)
+    except GaveUp:
+        if not fits_densely:
+            raise
+    return _Value(_dense_value(dilation, values, wanted, is_amplitude, budget), is_amplitude)
+
+
+def _term_value(reducer: Reducer, term: Term, start: str, end: str) -> _Value:
+    packed = reducer.term
+    ket, bra, discards = pack_into(packed, term, reducer.budget)
+    for row, value in zip(bra + ket + discards, start + end + OPEN * len(discards), strict=True):
+        if value == OPEN:
+            reducer.discard(packed.remove_row(row))
+        else:
+            reducer.require_zero(packed.remove_row(row) ^ int(value))
+    Lowered(reducer, [], []).finish()
+    factor = scalar_value(term.scalar)
+    if discards or OPEN in end:
+        return _Value(weight_of(packed, reducer.budget) * factor * factor, False)
+    return _Value(value_of(packed, reducer.budget) * factor, True)
+
+
+def _dense_value(
+    dilation: Dilation, start: list[int], wanted: Mapping[int, int], is_amplitude: bool, budget: Budget
+) -> Amplitude:
+    """By a state vector, for a narrow circuit whose sum does not reduce."""
+    import numpy as np
+
+    from sopverify.circuit.matrices import STEP_ROUNDING, apply_step
+
+    axis_of = {wire: axis for axis, wire in enumerate(dilation.wires)}
+    state = np.zeros((2,) * len(axis_of), dtype=np.complex128)
+    state[(*start, *[0] * len(dilation.zeros))] = 1
+    error = STEP_ROUNDING * math.log2(4 * state.size)
+    for gate in dilation.gates:
+        for step in steps_of(gate._replace(qubits=tuple(axis_of[wire] for wire in gate.qubits))):
+            budget.check()
+            apply_step(state, step)
+            error += STEP_ROUNDING
+    part = state[tuple(wanted.get(wire, slice(None)) for wire in axis_of)]
+    number = complex(part) if is_amplitude else float(np.sum(np.abs(part) ** 2))
+    return Amplitude(NUMBERS.mpc(number), NUMBERS.mpf(3 * error), None)

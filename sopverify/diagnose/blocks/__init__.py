@@ -1,0 +1,1 @@
+"""Finds and describes a fault in what block cancellation leaves. Start with `locate`."""

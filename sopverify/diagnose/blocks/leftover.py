@@ -1,0 +1,146 @@
+"""Carries a leftover operator along the gates of B, to the places where it is smallest."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from sopverify.budget import Budget
+from sopverify.circuit.gates import gate
+from sopverify.circuit.matrices import Array, matrix_of
+from sopverify.methods.blocks import dense
+from sopverify.methods.blocks.blocks import MAX_WIRES, Block, Exchange, Gates, Piece
+from sopverify.methods.blocks.dense import IDENTITY, dagger
+from sopverify.methods.blocks.factor import A, B, Factor, joined
+from sopverify.methods.blocks.single import as_array, single_of
+from sopverify.problem.problem import Dilation
+
+_MAX_WORK = 4000
+"""In gates that a small operator crosses."""
+_MAX_OPERATOR_WIRES = 8
+_GROWTH = 2
+_SWAP = matrix_of(gate("swap", 0, 1))
+
+
+class Stop(NamedTuple):
+    """A gate on unrouted wires: the source's gate of this index, or else just `matrix`."""
+
+    wires: tuple[int, ...]
+    gate: int = -1
+    matrix: Array = _SWAP
+    block: Block | None = None
+
+
+class Sighting(NamedTuple):
+    """B is right, but for these operators just after the stop at `position`."""
+
+    position: int
+    operators: list[Factor]
+
+    @property
+    def weight(self) -> int:
+        return sum(operator.width for operator in self.operators)
+
+
+def stops_of(
+    source: Dilation, block: Block | None, pieces: list[Piece], scratch: Iterator[int]
+) -> Iterator[Stop]:
+    """Where a wire has a share of a dissolved block, that block's gates run with a new scratch wire."""
+    waiting: list[tuple[Piece, dict[int, int]]] = [(piece, {}) for piece in reversed(pieces)]
+    while waiting:
+        piece, renamed = waiting.pop()
+        if isinstance(piece, Exchange):
+            yield Stop(_renamed(piece.wires, renamed), -1, _SWAP, block)
+        elif isinstance(piece, Gates):
+            if renamed:
+                piece = Gates(_renamed(piece.wires, renamed), piece.places, piece.indices)
+            yield from [Stop(piece.wires_of(source.gates[k]), k, _SWAP, block) for k in piece.indices]
+        elif piece.wire in renamed:
+            yield Stop((renamed[piece.wire],), -1, as_array(piece.matrix), block)
+        else:
+            on_scratch = {piece.other: next(scratch)}
+            waiting += [(part, on_scratch) for part in reversed(piece.whole)]
+
+
+def _renamed(wires: tuple[int, ...], renamed: dict[int, int]) -> tuple[int, ...]:
+    return tuple([renamed.get(wire, wire) for wire in wires]) if renamed else wires
+
+
+def operator_on(wires: Sequence[int], matrix: Array) -> Factor:
+    return Factor((tuple(wires), tuple(wires)), matrix)
+
+
+def pruned(operator: Factor, candidates: Iterable[int], noise: float) -> list[Factor]:
+    """Splits off those of the candidate wires that factor out, and leaves out the parts that do nothing."""
+    parts = []
+    for wire in candidates:
+        row = operator.wires[B].index(wire)
+        if operator.width > 1 and dense.entanglements(operator.matrix, ((row, row),))[0] <= noise * noise:
+            first, second, _ = dense.factored(operator.matrix, row, row)
+            parts.append(operator_on([wire], first))
+            operator = operator_on([other for other in operator.wires[B] if other != wire], second)
+    return [part for part in (*parts, operator) if not is_phase(part.matrix, noise)]
+
+
+def is_phase(matrix: Array, noise: float) -> bool:
+    """Whether a unitary is a multiple of the identity."""
+    return is_trace_of_phase(sum(matrix.diagonal().tolist()), len(matrix), noise)
+
+
+def is_trace_of_phase(trace: complex, size: int, noise: float) -> bool:
+    return 1 - abs(trace) / size < noise * noise / 2 + 1e-15
+
+
+class Track:
+    """The gates of B in a row."""
+
+    def __init__(self, source: Dilation, stops: list[Stop], noise: float, budget: Budget) -> None:
+        self.source, self.stops, self.noise, self._budget = source, stops, noise, budget
+
+    def matrix_at(self, position: int) -> Array | None:
+        """None for a gate that has no small matrix."""
+        stop = self.stops[position]
+        if stop.gate < 0:
+            return stop.matrix
+        operation = self.source.gates[stop.gate]
+        if len(stop.wires) > MAX_WIRES or any(angle.parameters for angle in operation.angles):
+            return None
+        is_single = len(stop.wires) == 1 and not operation.controls
+        return as_array(single_of(operation.name, operation.angles)) if is_single else matrix_of(operation)
+
+    def sightings(self, start: Sighting) -> list[Sighting]:
+        """The start, and one for each gate that the operators cross, either way, while they stay small."""
+        return [start, *self._carried(start, backwards=True), *self._carried(start, backwards=False)]
+
+    def _carried(self, start: Sighting, backwards: bool) -> Iterator[Sighting]:
+        operators, work = start.operators, 0
+        wires = {wire for operator in operators for wire in operator.wires[B]}
+        limit = min(_MAX_OPERATOR_WIRES, max(operator.width for operator in operators) + _GROWTH)
+        positions = range(start.position, -1, -1) if backwards else range(start.position + 1, len(self.stops))
+        for position in positions:
+            if wires.isdisjoint(self.stops[position].wires):
+                continue
+            self._budget.check()
+            if backwards:
+                yield Sighting(position, operators)
+            crossed = self._across(position, operators, backwards, limit)
+            work += 1 + max(operator.matrix.size for operator in operators) // 2048
+            if not crossed or work > _MAX_WORK:
+                return
+            operators = crossed
+            wires = {wire for operator in operators for wire in operator.wires[B]}
+            if not backwards:
+                yield Sighting(position, operators)
+
+    def _across(self, position: int, operators: list[Factor], backwards: bool, limit: int) -> list[Factor]:
+        """The operators on the other side of a gate; none if they cannot get there."""
+        wires, matrix = self.stops[position].wires, self.matrix_at(position)
+        touched = [operator for operator in operators if not set(wires).isdisjoint(operator.wires[B])]
+        covered = {wire for operator in touched for wire in operator.wires[B]}
+        if matrix is None or len(covered.union(wires)) > limit:
+            return []
+        matrix = dagger(matrix) if backwards else matrix
+        operator = joined(touched + [operator_on([wire], IDENTITY) for wire in wires if wire not in covered])
+        operator = operator.after(A, wires, matrix).after(B, wires, matrix)
+        moved = pruned(operator, wires, self.noise) if len(wires) > 1 else [operator]
+        return [one for one in operators if one not in touched] + moved

@@ -1,0 +1,1 @@
+"""Proposes layouts, which the methods then check. Start with `search`."""

@@ -1,0 +1,35 @@
+"""Terms as operands of the commands, in the place of circuits."""
+
+from __future__ import annotations
+
+from sopverify.calculus.polynomial import FALSE
+from sopverify.calculus.term import Term
+from sopverify.errors import InputError
+from sopverify.lower.channels import Lowered
+from sopverify.packed.convert import pack_into
+from sopverify.packed.rules import Reducer
+from sopverify.problem.options import Options
+
+
+def term_under(term: Term, options: Options, has_circuit: bool = False) -> Term:
+    """The term with `--input` applied. The options that name registers need a circuit to apply to."""
+    given = {
+        "--ancilla": options.ancilla,
+        "--ignore-bits": options.ignore_bits,
+        "--observe bits": options.observe == "bits",
+        "--layout": options.layout,
+    }
+    for option, value in given.items():
+        if value and not has_circuit:
+            raise InputError(f"{option} was given, but a term has no registers", "Drop the option.")
+    if options.input == "zero" and term.input_count:
+        return term @ Term(ket=(FALSE,) * term.input_count)
+    return term
+
+
+def lower_term(reducer: Reducer, term: Term) -> Lowered:
+    """The term, packed and reduced. Of its scalar, only the power of √2 goes in."""
+    ket, bra, discards = pack_into(reducer.term, term, reducer.budget)
+    for row in discards:
+        reducer.discard(reducer.term.remove_row(row))
+    return Lowered(reducer, ket, bra).finish()

@@ -1,0 +1,255 @@
+"""What lies between the fronts of two sweeps, one from each end."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from sopverify.budget import Budget
+from sopverify.circuit.matrices import Array
+from sopverify.methods.blocks.blocks import Block, Fused
+from sopverify.methods.blocks.dense import IDENTITY, dagger
+from sopverify.methods.blocks.factor import A, B
+from sopverify.methods.blocks.fuse import fuse
+from sopverify.methods.blocks.matching import connected_groups, matchings, meetings_of
+from sopverify.methods.blocks.miter import Miter, Move
+from sopverify.methods.blocks.moves import REPAIR
+from sopverify.methods.blocks.parameters import isolate_parameters
+from sopverify.methods.blocks.sweep import Start, sweep
+from sopverify.problem.problem import Dilation, Problem
+
+
+class Link(NamedTuple):
+    """A wire of A and a wire of B that enter, or leave, together; and a gate for each, at that end."""
+
+    wires: tuple[int, int]
+    gates: tuple[Array, Array] = (IDENTITY, IDENTITY)
+    is_classical: bool = False
+
+
+@dataclass
+class Part:
+    """A problem made of blocks. Each side acts by its entry gates, its blocks, and its exit gates."""
+
+    entries: list[Link] = field(default_factory=list)
+    exits: list[Link] = field(default_factory=list)
+    blocks: tuple[list[Block], list[Block]] = field(default_factory=lambda: ([], []))
+    zeros: tuple[list[int], list[int]] = field(default_factory=lambda: ([], []))
+    garbage: tuple[list[int], list[int]] = field(default_factory=lambda: ([], []))
+    isometries: dict[int, Array] = field(default_factory=dict, init=False)
+    """The matrices of the sides, once they have been worked out."""
+
+    @property
+    def is_unitary(self) -> bool:
+        return not (any(self.zeros) or any(self.garbage) or any(link.is_classical for link in self.exits))
+
+    @property
+    def block_count(self) -> int:
+        return len(self.blocks[A]) + len(self.blocks[B])
+
+    def components(self) -> list[Part]:
+        """The tensor factors that both sides have."""
+        roots = _Roots()
+        for link in self.entries + self.exits:
+            roots.join(enumerate(link.wires))
+        for side in (A, B):
+            for wires in {block.wires for block in self.blocks[side]}:
+                roots.join((side, wire) for wire in wires)
+        parts: dict[Hashable, Part] = {}
+
+        def part_at(side: int, wire: int) -> Part:
+            root = roots.find((side, wire))
+            return parts.get(root) or parts.setdefault(root, Part())
+
+        for link in self.entries:
+            part_at(A, link.wires[A]).entries.append(link)
+        for link in self.exits:
+            part_at(A, link.wires[A]).exits.append(link)
+        for side in (A, B):
+            for block in self.blocks[side]:
+                part_at(side, block.wires[0]).blocks[side].append(block)
+            for wire in self.zeros[side]:
+                part_at(side, wire).zeros[side].append(wire)
+            for wire in self.garbage[side]:
+                part_at(side, wire).garbage[side].append(wire)
+        return list(parts.values())
+
+
+class _Roots:
+    """A union-find structure."""
+
+    def __init__(self) -> None:
+        self._parent: dict[Hashable, Hashable] = {}
+
+    def find(self, item: Hashable) -> Hashable:
+        parent = self._parent
+        while (above := parent.get(item, item)) != item:
+            parent[item] = parent.get(above, above)
+            item = above
+        return item
+
+    def join(self, items: Iterable[Hashable]) -> None:
+        first, *others = {self.find(item): None for item in items}
+        self._parent.update(dict.fromkeys(others, first))
+
+
+@dataclass(frozen=True)
+class Middle:
+    """Both circuits are, within `error` in all, A's prefix, then their side of `part`, then A's suffix."""
+
+    sides: tuple[Fused, Fused]
+    part: Part
+    error: float
+    early_moves: Sequence[Move] = ()
+    late_moves: Sequence[Move] = ()
+    """These take the inverses of blocks, last block first."""
+    is_faithful: bool = True
+    """Whether prefix and suffix leave zeros, garbage and classical outputs alone, and so can be undone."""
+    had_near_miss: bool = False
+
+    @property
+    def moves(self) -> list[Move]:
+        return [*self.early_moves, *self.late_moves]
+
+    @property
+    def wires_with_suffix(self) -> set[int]:
+        """The wires of A whose tails went with the suffix, and are no longer exit gates."""
+        made = (factor for move in self.late_moves if move.rule != REPAIR for factor in move.made)
+        return {wire for factor in made for wire in factor.wires[A]}
+
+    def prefix(self, side: int) -> list[Block]:
+        return [block for move in self.early_moves for taker, block in move.blocks if taker == side]
+
+    def suffix(self, side: int) -> list[Block]:
+        taken = (block for move in reversed(self.late_moves) for taker, block in move.blocks if taker == side)
+        return [block.original for block in taken if block.original]
+
+
+def whole(problem: Problem, budget: Budget) -> Middle:
+    """The middle before any sweep."""
+    width = max(len(problem.a.wires), len(problem.b.wires))
+    a, b = (_fused(side, width, bool(problem.parameters), budget) for side in (problem.a, problem.b))
+    part = Part(
+        [Link(wires) for wires in zip(a.source.inputs, b.source.inputs, strict=True)],
+        [
+            Link((x, y), (a.tails[x].matrix, b.tails[y].matrix), output in problem.classical)
+            for output, (x, y) in enumerate(zip(a.outputs, b.outputs, strict=True))
+        ],
+        (a.blocks, b.blocks),
+        (list(a.source.zeros), list(b.source.zeros)),
+        (list(a.garbage), list(b.garbage)),
+    )
+    return Middle((a, b), part, a.error + b.error)
+
+
+def _fused(dilation: Dilation, width: int, has_parameters: bool, budget: Budget) -> Fused:
+    """Idle ancillas make the sides equally wide."""
+    first = max(dilation.wires, default=-1) + 1
+    idle = tuple(range(first, first + width - len(dilation.wires)))
+    padded = replace(dilation, zeros=dilation.zeros + idle, garbage=dilation.garbage + idle)
+    return fuse(isolate_parameters(padded, budget) if has_parameters else padded, has_parameters, budget)
+
+
+def with_zeros_matched(middle: Middle, budget: Budget) -> Middle:
+    """Pairs the zero wires by the outputs that they end on and the wires that they meet, not by order."""
+    part = middle.part
+    zeros_a, zeros_b = map(set, part.zeros)
+    known = dict(link.wires for link in part.entries)
+    known.update((a, b) for (a, b), _, _ in part.exits if a in zeros_a and b in zeros_b)
+    met_a, met_b = (meetings_of(side.source.wires, side.blocks) for side in middle.sides)
+    for group in connected_groups(met_a):
+        if not known.keys().isdisjoint(group) and not known.keys() >= set(group):
+            free = sorted(zeros_b.difference(known.values()))
+            known |= next(matchings(group, met_a, met_b, known, free, budget))
+    spare = iter(sorted(zeros_b.difference(known.values())))
+    partners = [known[wire] if wire in known else next(spare) for wire in part.zeros[A]]
+    return replace(middle, part=replace(part, zeros=(part.zeros[A], partners)))
+
+
+def from_the_start(
+    middle: Middle, slack: float, budget: Budget, stay_faithful: bool = False, moves_phases: bool = False
+) -> Middle:
+    """Cancels a prefix."""
+    part = middle.part
+    frames = {link.wires: link.gates[B] for link in part.entries}
+    zero_pairs = list(zip(*part.zeros, strict=True))
+    start = Start(list(frames), zero_pairs, lambda *wires: frames.get(wires, IDENTITY), moves_phases)
+    blocks = [_before(part.blocks[side], part.zeros[side] if stay_faithful else ()) for side in (A, B)]
+    miter, had_near_miss = sweep(blocks, start, slack, budget)
+    moved = {wires: Link(wires, (IDENTITY, matrix)) for wires, matrix in _moved_frames(miter)}
+    entries, zeros = _relinked(part.entries, part.zeros, moved)
+    left = _without(part.blocks, {block for move in miter.moves for _, block in move.blocks})
+    shorter = replace(part, entries=entries, blocks=left, zeros=zeros)
+    result = _charged(middle, miter, had_near_miss, stays_faithful=zeros == part.zeros)
+    return replace(result, part=shorter, early_moves=[*middle.early_moves, *miter.moves])
+
+
+def from_the_end(middle: Middle, slack: float, budget: Budget, stay_faithful: bool = False) -> Middle:
+    """Cancels a suffix, as a prefix of the inverse circuits."""
+    part = middle.part
+    links = {link.wires: link for link in part.exits}
+    tails_a, tails_b = (side.tails for side in middle.sides)
+
+    def frame(a: int, b: int) -> Array:
+        gates = links[a, b].gates if (a, b) in links else (tails_a[a].matrix, tails_b[b].matrix)
+        return dagger(gates[B]) @ gates[A]
+
+    classical = [link.wires for link in part.exits if link.is_classical]
+    blocks = []
+    for side in (A, B):
+        lossy = part.garbage[side] + [wires[side] for wires in classical]
+        blocks.append([b.inverse() for b in _before(part.blocks[side][::-1], lossy if stay_faithful else ())])
+    miter, had_near_miss = sweep(
+        blocks, Start(list(links), list(zip(*part.garbage, strict=True)), frame), slack, budget
+    )
+    moved = {wires: Link(wires, (IDENTITY, dagger(matrix))) for wires, matrix in _moved_frames(miter)}
+    exits, garbage = _relinked(part.exits, part.garbage, moved)
+    left = _without(part.blocks, {block.original for move in miter.moves for _, block in move.blocks})
+    keeps_losses = garbage == part.garbage and sum(link.is_classical for link in exits) == len(classical)
+    shorter = replace(part, exits=exits, blocks=left, garbage=garbage)
+    result = _charged(middle, miter, had_near_miss, stays_faithful=keeps_losses)
+    return replace(result, part=shorter, late_moves=[*middle.late_moves, *miter.moves])
+
+
+def _charged(middle: Middle, miter: Miter, had_near_miss: bool, stays_faithful: bool) -> Middle:
+    return replace(
+        middle,
+        error=middle.error + sum(move.error for move in miter.moves),
+        had_near_miss=middle.had_near_miss or had_near_miss,
+        is_faithful=middle.is_faithful and stays_faithful,
+    )
+
+
+def _before(blocks: list[Block], wires: Collection[int]) -> list[Block]:
+    """The blocks that neither touch these wires nor wait for a block that does."""
+    if not wires:
+        return blocks
+    closed, kept = set(wires), []
+    for block in blocks:
+        if closed.isdisjoint(block.wires):
+            kept.append(block)
+        else:
+            closed.update(block.wires)
+    return kept
+
+
+def _moved_frames(miter: Miter) -> list[tuple[tuple[int, int], Array]]:
+    made = {factor for move in miter.moves if move.rule != REPAIR for factor in move.made}
+    return [((f.wires[A][0], f.wires[B][0]), f.matrix) for f in miter.factors if f in made]
+
+
+def _relinked(
+    links: list[Link], loose: tuple[list[int], list[int]], moved: dict[tuple[int, int], Link]
+) -> tuple[list[Link], tuple[list[int], list[int]]]:
+    """The links and the loose wires of one end, once a sweep has moved some of them on."""
+    gone_a, gone_b = ({wires[side] for wires in moved} for side in (A, B))
+    staying = [link for link in links if link.wires[A] not in gone_a]
+    still_loose = [w for w in loose[A] if w not in gone_a], [w for w in loose[B] if w not in gone_b]
+    return [*staying, *moved.values()], still_loose
+
+
+def _without(
+    blocks: Sequence[list[Block]], taken: Collection[Block | None]
+) -> tuple[list[Block], list[Block]]:
+    return [b for b in blocks[A] if b not in taken], [b for b in blocks[B] if b not in taken]

@@ -1,0 +1,99 @@
+"""The miter B·A† of the blocks taken so far, as a product of small factors, with a way back."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from sopverify.methods.blocks.blocks import Block
+from sopverify.methods.blocks.factor import A, B, Factor
+
+Taken = tuple[int, Block]
+"""A side, and a block of it."""
+
+
+class Move(NamedTuple):
+    """`blocks` turn the factors `used` into the factors `made`, up to `error` in the operator norm."""
+
+    rule: str
+    blocks: Sequence[Taken]
+    used: Sequence[Factor]
+    made: Sequence[Factor]
+    error: float
+
+
+class Miter:
+    def __init__(self, blocks: Sequence[Sequence[Block]], factors: Iterable[Factor]) -> None:
+        """The factors must cover the wires of both sides."""
+        self.factor_at: tuple[dict[int, Factor], dict[int, Factor]] = ({}, {})
+        self._place(factors)
+        self.queues = tuple({wire: deque[Block]() for wire in self.factor_at[side]} for side in (A, B))
+        """For each side and wire, the blocks that are still to come."""
+        for queues, side_blocks in zip(self.queues, blocks, strict=True):
+            for block in side_blocks:
+                for wire in block.wires:
+                    queues[wire].append(block)
+        self.moves: list[Move] = []
+
+    @property
+    def factors(self) -> list[Factor]:
+        return list(dict.fromkeys(self.factor_at[A].values()))
+
+    def is_front(self, side: int, block: Block) -> bool:
+        queues = self.queues[side]
+        for wire in block.wires:
+            queue = queues[wire]
+            if not queue or queue[0] is not block:
+                return False
+        return True
+
+    def front_on(self, side: int, wire: int) -> Block | None:
+        """The next block on a wire, if it waits for no other."""
+        queue = self.queues[side][wire]
+        return queue[0] if queue and self.is_front(side, queue[0]) else None
+
+    def factors_under(self, blocks: Iterable[Taken]) -> list[Factor]:
+        return list({self.factor_at[side][wire]: None for side, block in blocks for wire in block.wires})
+
+    def holds(self, factor: Factor) -> bool:
+        return self.factor_at[A][factor.wires[A][0]] is factor
+
+    def make(self, move: Move) -> None:
+        for side, block in move.blocks:
+            for wire in block.wires:
+                self.queues[side][wire].popleft()
+        self._place(move.made)
+        self.moves.append(move)
+
+    def retreat(self) -> None:
+        """Undoes as few moves as leave nothing but frames."""
+        waiting = [factor for factor in self.factors if not factor.is_frame]
+        if not waiting:
+            return
+        maker = {factor: index for index, move in enumerate(self.moves) for factor in move.made}
+        user = {factor: index for index, move in enumerate(self.moves) for factor in move.used}
+        doomed: set[int] = set()
+        indices = [maker[factor] for factor in waiting]
+        while indices:
+            index = indices.pop()
+            if index not in doomed:
+                doomed.add(index)
+                move = self.moves[index]
+                indices += [user[factor] for factor in move.made if factor in user]
+                indices += [maker[factor] for factor in move.used if not factor.is_frame]
+        for index in sorted(doomed, reverse=True):
+            self._undo(self.moves[index])
+        self.moves = [move for index, move in enumerate(self.moves) if index not in doomed]
+
+    def _undo(self, move: Move) -> None:
+        for side, block in reversed(move.blocks):
+            for wire in block.wires:
+                self.queues[side][wire].appendleft(block)
+        self._place(move.used)
+
+    def _place(self, factors: Iterable[Factor]) -> None:
+        for factor in factors:
+            for factor_at, wires in zip(self.factor_at, factor.wires, strict=True):
+                for wire in wires:
+                    factor_at[wire] = factor

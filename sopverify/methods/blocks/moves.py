@@ -1,0 +1,102 @@
+"""The sound moves on a miter. Each function works one out, and none of them chooses or makes it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sopverify.methods.blocks import dense
+from sopverify.methods.blocks.blocks import Block
+from sopverify.methods.blocks.dense import IDENTITY, NEGLIGIBLE, Product, dagger, frobenius, kron, norm
+from sopverify.methods.blocks.factor import A, B, Factor, joined, split_fully
+from sopverify.methods.blocks.miter import Miter, Move, Taken
+
+PAIR = "matching blocks"
+ABSORB = "block into a factor"
+DROP = "nearly trivial block"
+ROUND = "approximate split"
+WIDE = "matching wide gates"
+REPAIR = "wires paired anew"
+
+
+def cancel_pair(miter: Miter, block_a: Block, block_b: Block, slack: float) -> Move | None:
+    """The common case: two-wire blocks on the same two frames, which leave two frames again."""
+    first, second = (miter.factor_at[A][wire] for wire in block_a.wires)
+    wires_b = first.wires[B] + second.wires[B]
+    matrix_b = block_b.matrix if block_b.wires == wires_b else dense.exchanged(block_b.matrix)
+    product = matrix_b.dot(kron(first.matrix, second.matrix)).dot(dagger(block_a.matrix))
+    one, other, error = dense.factored(product, 0, 0)
+    if error > slack:
+        return None
+    made = (Factor(first.wires, one), Factor(second.wires, other))
+    return Move(PAIR, ((A, block_a), (B, block_b)), (first, second), made, error + 3 * dense.rounding(4))
+
+
+def with_phase_on_copy(move: Move, blank: Factor) -> Move:
+    """Moves the phase that a pair of blocks leaves on a wire to the copy that they make of that wire.
+
+    That is how a diagonal gate before a measurement drops out. `blank` joins two wires in |0>.
+    """
+    position = move.used.index(blank)
+    original, copy = move.made[1 - position], move.made[position]
+    made = [Factor(original.wires, IDENTITY), Factor(copy.wires, copy.matrix @ original.matrix)]
+    order = 1 if position else -1
+    (_, block_a), _ = move.blocks
+    reachable = block_a.matrix[:, [0, 1 + position]]
+    gap = frobenius((joined(made[::order]).matrix - joined(move.made).matrix) @ reachable)
+    if gap > NEGLIGIBLE:
+        return move
+    return move._replace(made=made, error=move.error + gap + 4 * dense.rounding(4))
+
+
+def absorb(miter: Miter, blocks: Sequence[Taken]) -> Move:
+    """Joins the factors under some front blocks, multiplies those in, and splits what it can."""
+    used = miter.factors_under(blocks)
+    factor, error = joined(used), 0.0
+    for side, block in blocks:
+        if block.angle is None:
+            factor = factor.after(side, block.wires, block.matrix)
+        else:
+            factor, merging = factor.after_turn(side, block.wires[0], block.angle)
+            error += merging
+    error += factor.rounding * (len(blocks) + len(used))
+    made, splitting = split_fully(factor)
+    return Move(ABSORB, blocks, used, made, error + splitting)
+
+
+def drop(miter: Miter, side: int, block: Block, nearly: Product) -> Move:
+    """Takes one-wire gates in the place of a block that lies across two factors."""
+    used = miter.factors_under([(side, block)])
+    made = [
+        factor.after(side, [wire], matrix)
+        for factor, wire, matrix in zip(used, block.wires, (nearly.first, nearly.second), strict=True)
+    ]
+    return Move(DROP, [(side, block)], used, made, nearly.error + sum(factor.rounding for factor in made))
+
+
+def cancel_wide(miter: Miter, block_a: Block, block_b: Block) -> Move | None:
+    """Two controlled gates that the frames carry onto each other. The frames stay as they are."""
+    blocks = ((A, block_a), (B, block_b))
+    used = miter.factors_under(blocks)
+    count = len(block_a.controls)
+    if (count, block_a.angle) != (len(block_b.controls), block_b.angle):
+        return None
+    if not len(used) == len(block_a.wires) == len(block_b.wires) or not all(f.is_frame for f in used):
+        return None
+    values_b = dict(zip(block_b.wires, block_b.controls, strict=False))
+    error = 0.0
+    for frame, value in zip(used, block_a.controls, strict=False):
+        if frame.wires[B][0] not in values_b:
+            return None
+        # The frame takes A's projector on the control to within this leak of B's.
+        error += 2 * abs(frame.matrix.item(1 - values_b[frame.wires[B][0]], value)) + frame.rounding
+    if used[count:]:
+        targets = joined(used[count:])
+        moved = targets.after(A, block_a.wires[count:], block_a.matrix)
+        moved = moved.after(B, block_b.wires[count:], block_b.matrix)
+        error += norm(moved.matrix - targets.matrix) + 4 * targets.rounding
+    else:
+        error += float(np.abs(block_a.matrix - block_b.matrix).max())
+    return Move(WIDE, blocks, used, [replace(frame) for frame in used], error)

@@ -1,0 +1,1 @@
+"""Decides pairs of few qubits by dense arrays. Start with `dense`."""

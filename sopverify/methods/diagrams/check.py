@@ -1,0 +1,194 @@
+"""Decides pairs that are Boolean functions with phases, or whose miter is one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import chain
+
+from sopverify.budget import Budget, GaveUp
+from sopverify.circuit.angle import UNDEFINED
+from sopverify.evidence.finding import Finding
+from sopverify.evidence.trace import Stage
+from sopverify.methods.diagrams.compare import Comparison, sample_parameters
+from sopverify.methods.diagrams.diagrams import MAX_PLACES, OUT_OF_NODES, Diagrams
+from sopverify.methods.diagrams.lowering import Channel, Lowering
+from sopverify.methods.diagrams.miters import Form, miters
+from sopverify.methods.diagrams.order import Order, candidate_orders, place_count, slot_counts
+from sopverify.methods.diagrams.pathsum import TooManyPaths
+from sopverify.methods.diagrams.probes import Probe, hinted_probes, random_probes, run_probe
+from sopverify.methods.diagrams.units import Units
+from sopverify.methods.diagrams.witnesses import with_error
+from sopverify.problem.problem import Problem
+
+_FEWEST_NODES = 1 << 18
+_FIRST_NODES = 1 << 19
+_LATER_TRIES = ((1 << 21, 2), (1 << 24, 1))
+"""The nodes of each later round, and how many of the best orders get them."""
+_WIRE_NODES = 1000
+_WIRE_NODES_PER_PLACE = 20
+_NODES_PER_SECOND = 2_000_000  # One operation cannot be interrupted, so a short budget gets few nodes.
+_MOST_ROUNDED = 1e-3  # The probabilities of a witness are those of the rounded terms.
+_ORDERS_IN_MITER = 2
+_SLOTS_ALONE = 6
+_SLOTS_IN_MITER = 64
+
+
+def check(problem: Problem, tolerance: float, budget: Budget, trace: bool = False) -> Finding:
+    """The first finding that settles the question, or else the closest bounds found within the budget."""
+    best = Finding()
+    if place_count(problem) > MAX_PLACES:
+        return best
+    # An angle such as log(θ − 2) has no value at the parameters that a refutation tries.
+    undefined = UNDEFINED if problem.parameters else ()
+    with suppress(GaveUp, *undefined):
+        for found in _Search(problem, tolerance, budget, trace).findings():
+            if problem.parameters and (found.lower or found.differs):
+                # The angle may have cancelled from the comparison.
+                problem.bound(sample_parameters(problem)).evaluate_angles()
+            if found.settles(tolerance):
+                return found
+            if found.upper - found.lower < best.upper - best.lower:
+                best = found
+    return best
+
+
+@dataclass
+class _Plan:
+    """One form of the problem, and what the attempts on it have shown."""
+
+    form: Form
+    slots: Sequence[int]
+    progress: dict[Order, int]
+    """How many gates each order got through."""
+    is_open: bool = True
+    """Whether more nodes could help."""
+    is_compared: bool = False
+    has_classical_side: bool = False
+    hints: list[Probe] = field(default_factory=list)
+
+    def best_orders(self) -> list[Order]:
+        return sorted(self.progress, key=self.progress.__getitem__, reverse=True)
+
+
+@dataclass
+class _Search:
+    problem: Problem
+    tolerance: float
+    budget: Budget
+    trace: bool
+
+    def findings(self) -> Iterator[Finding]:
+        """The circuits alone, then their miters, on all inputs and on chosen ones; then more nodes."""
+        alone = self._plan(Form("each circuit", self.problem, lambda witness: witness), _SLOTS_ALONE)
+        plans = [alone]
+        yield self._first_try(alone, alone.best_orders())
+        yield from self._on_chosen_inputs(alone)
+        # Undoing a Boolean function removes no path variable from the other side.
+        for form in () if alone.has_classical_side else miters(self.problem, self.budget):
+            plans.append(self._plan(form, _SLOTS_IN_MITER))
+            yield self._first_try(plans[-1], plans[-1].best_orders()[:_ORDERS_IN_MITER])
+        for plan in plans[1:2]:
+            yield from self._on_chosen_inputs(plan)
+        for nodes, order_count in _LATER_TRIES:
+            for plan in plans:
+                for order in plan.best_orders()[:order_count]:
+                    yield self._on_all_inputs(plan, order, nodes)
+
+    def _plan(self, form: Form, most_slots: int) -> _Plan:
+        slots = slot_counts(form.problem, most_slots, self.budget)
+        return _Plan(form, slots, dict.fromkeys(candidate_orders(form.problem, self.budget), 0))
+
+    def _lowering(self, plan: _Plan, order: Order, nodes: int) -> Lowering:
+        nodes = int(min(nodes, max(_FEWEST_NODES, self.budget.remaining() * _NODES_PER_SECOND)))
+        diagrams = Diagrams(order, len(plan.form.problem.a.inputs), plan.slots, nodes, self.budget)
+        # Each snap is charged as it happens. This share keeps their sum well within the tolerance.
+        share = self.tolerance / (8 * (self.problem.gate_count + 1))
+        stage = Stage(f"decision diagrams, {plan.form.name}", steps=[] if self.trace else None)
+        return Lowering(diagrams, Units(share), min(self.tolerance * 0.9, _MOST_ROUNDED), stage)
+
+    def _first_try(self, plan: _Plan, orders: list[Order]) -> Finding:
+        """A poor order is slow long before it runs out of nodes, so each is first held to small wires."""
+        wire_limit = _WIRE_NODES + _WIRE_NODES_PER_PLACE * len(plan.slots)
+        for order in orders:
+            found = self._on_all_inputs(plan, order, _FIRST_NODES, wire_limit)
+            if not plan.is_open or plan.progress[order] == plan.form.problem.gate_count:
+                return found
+        return Finding()
+
+    def _on_all_inputs(self, plan: _Plan, order: Order, nodes: int, wire_limit: int | None = None) -> Finding:
+        if not plan.is_open:
+            return Finding()
+        lowering = replace(self._lowering(plan, order, nodes), wire_limit=wire_limit)
+        try:
+            found = self._compare(plan, lowering)
+        except OUT_OF_NODES:
+            plan.progress[order] = max(plan.progress[order], lowering.gates_done)
+            return Finding()
+        plan.is_open = False
+        plan.progress[order] = lowering.gates_done
+        return found
+
+    def _compare(self, plan: _Plan, lowering: Lowering) -> Finding:
+        problem = plan.form.problem
+        channels: list[Channel] = []
+        for side in (problem.a, problem.b):
+            with suppress(TooManyPaths):
+                channels.append(lowering.channel(side, problem.classical, {}))
+                plan.has_classical_side |= channels[-1].is_classical
+        if len(channels) < 2:
+            return Finding()
+        a, b = channels
+        if a.is_classical and b.is_classical:
+            found = Comparison(problem, a, b, {}).finding(self.tolerance)
+            plan.is_compared = True
+            return self._restored(found, plan.form, lowering)
+        if a.is_classical or b.is_classical:
+            plan.hints = hinted_probes(a, b) if a.is_classical else hinted_probes(b, a)
+        return Finding()
+
+    def _on_chosen_inputs(self, plan: _Plan) -> Iterator[Finding]:
+        if plan.is_compared or not plan.form.can_refute:
+            return
+        values = sample_parameters(self.problem)
+        problem = plan.form.problem.bound(values) if values else plan.form.problem
+        for probe in chain(plan.hints, random_probes(len(problem.a.inputs))):
+            with suppress(*OUT_OF_NODES):
+                lowering = self._lowering(plan, plan.best_orders()[0], _FEWEST_NODES)
+                found = run_probe(lowering, problem, probe, self.tolerance)
+                if found is None:
+                    return
+                found.parameters = values
+                found.witness = found.witness and replace(found.witness, parameters=values)
+                yield self._restored(found, plan.form, lowering)
+        # A side that is classical on every probe has likely just run out of nodes, as its miter would.
+        plan.has_classical_side |= plan.is_open
+
+    def _restored(self, found: Finding, form: Form, lowering: Lowering) -> Finding:
+        """What a finding about one form says about the problem."""
+        found.stages = [lowering.stage]
+        if found.reason and form.problem is not self.problem:
+            found.reason = (
+                f"With one circuit undone on both sides, {found.reason[0].lower()}{found.reason[1:]}"
+            )
+        if not (found.lower or found.differs):
+            return replace(found, witness=None)
+        leak = _leak(form, lowering)
+        lower = max(0.0, found.lower - leak)
+        differs = lower > 0 or (found.differs and not leak)
+        witness = with_error(form.restore(found.witness), leak) if found.witness and differs else None
+        return replace(found, lower=lower, differs=differs, witness=witness)
+
+
+def _leak(form: Form, lowering: Lowering) -> float:
+    """How much the distance of a form may exceed that of the problem."""
+    side = form.assumed_clean
+    if side is None or not form.can_refute:
+        return 0.0 if form.can_refute else 1.0
+    try:
+        term = lowering.isometry(side, {})
+    except (TooManyPaths, *OUT_OF_NODES):
+        return 1.0
+    is_clean = not any(term.wires[wire].function.satisfiable() for wire in side.garbage)
+    return 2 * term.error if is_clean else 1.0

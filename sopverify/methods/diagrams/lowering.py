@@ -1,0 +1,143 @@
+"""From a dilation to its reduced path sum, gate by gate."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sopverify.circuit.angle import ZERO, Angle
+from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, local_steps
+from sopverify.evidence.trace import Stage
+from sopverify.methods.diagrams.diagrams import Bdd, Diagrams, OutOfNodes
+from sopverify.methods.diagrams.discards import simplify_garbage
+from sopverify.methods.diagrams.pathsum import Formula, PathSum
+from sopverify.methods.diagrams.rules import expand_parity, isolate, round_slope, settle
+from sopverify.methods.diagrams.units import HALF_TURN, TURNS, Units
+from sopverify.problem.problem import Dilation
+
+_WATCH_EVERY = 7  # Counting nodes costs as much as a step. An odd period falls in with no gate pattern.
+
+
+class Channel(NamedTuple):
+    """A path sum, and which of its wires are kept. A classical output has a copy among the garbage."""
+
+    term: PathSum
+    outputs: tuple[int, ...]
+    garbage: tuple[int, ...]
+
+    @property
+    def is_classical(self) -> bool:
+        """Whether it takes each basis state to a basis state, times a phase."""
+        return not self.term.paths
+
+    def functions(self, wires: Sequence[int]) -> list[Bdd]:
+        return [self.term.wires[wire].function for wire in wires]
+
+
+@dataclass
+class Lowering:
+    """What the path sums of one comparison share."""
+
+    diagrams: Diagrams
+    units: Units
+    allowance: float
+    """How large (round) may let the error of a term grow."""
+    stage: Stage
+    wire_limit: int | None = None
+    """The size of one wire's diagram at which to give up on this order of the variables."""
+    gates_done: int = 0
+
+    def channel(self, side: Dilation, classical: Collection[int], fixed: Mapping[int, int]) -> Channel:
+        """The reduced channel. The inputs in `fixed` have that value instead of a variable."""
+        term = self.isometry(side, fixed)
+        copies = dict(enumerate(sorted(classical), start=max(side.wires, default=0) + 1))
+        for wire, output in copies.items():
+            term.set_wire(wire, term.wires[side.outputs[output]])
+        channel = Channel(term, side.outputs, side.garbage + tuple(copies))
+        self.finish(channel)
+        self.stage.before += term.created
+        self.stage.after += len(term.paths)
+        return channel
+
+    def isometry(self, side: Dilation, fixed: Mapping[int, int]) -> PathSum:
+        diagrams = self.diagrams
+        term = PathSum(diagrams, self.units)
+        places = {wire: place for place, wire in enumerate(side.wires)}
+        for wire, place in places.items():
+            is_free = place < len(side.inputs) and place not in fixed
+            start = diagrams.variable(diagrams.inputs[place]) if is_free else None
+            term.set_wire(wire, Formula(start or diagrams.constant(fixed.get(place, 0))))
+        values = term.wires
+        earlier: dict[int, Formula] = {}  # What each wire held before its last flip.
+        for number, (kind, wires, angle) in enumerate(self._steps(side)):
+            if kind == PHASE:
+                term.add_angle(angle, term.product([values[wire] for wire in wires]))
+            elif kind == FLIP:
+                fires = term.product([values[wire] for wire in wires[:-1]])
+                flipped = term.parity(values[wires[-1]], fires)
+                if flipped == earlier.get(wires[-1]) and not (flipped.paths or fires.paths):
+                    expand_parity(term, flipped, fires)
+                earlier[wires[-1]] = values[wires[-1]]
+                term.set_wire(wires[-1], flipped)
+            elif kind == HADAMARD:
+                self._hadamard(term, wires[0], places[wires[0]])
+            else:
+                first, second = values[wires[0]], values[wires[1]]
+                term.set_wire(wires[0], second)
+                term.set_wire(wires[1], first)
+            if self.wire_limit and wires and number % _WATCH_EVERY == 0:
+                _watch(values[wires[-1]], self.wire_limit)
+        return term
+
+    def _steps(self, side: Dilation) -> Iterator[tuple[str, list[int], Angle]]:
+        """The Hadamard of a rotation waits until its wire is used, since the next rotation may undo it."""
+        waiting: dict[int, None] = {}
+        for gate in side.gates:
+            self.diagrams.check()
+            self.gates_done += 1
+            for kind, operands, angle, is_frame in local_steps(gate.name, gate.angles, gate.controls):
+                wires = [gate.qubits[operand] for operand in operands]
+                if kind == HADAMARD and wires[0] in waiting:
+                    del waiting[wires[0]]
+                elif kind == HADAMARD and is_frame:
+                    waiting[wires[0]] = None
+                else:
+                    for wire in filter(waiting.__contains__, wires):
+                        del waiting[wire]
+                        yield HADAMARD, [wire], ZERO
+                    yield kind, wires, angle
+        for wire in waiting:
+            yield HADAMARD, [wire], ZERO
+
+    def finish(self, channel: Channel) -> None:
+        """Applies every rule until no more variables go."""
+        term = channel.term
+        settle(term, self.stage)
+        before = None
+        while term.paths and len(term.paths) != before:
+            before = len(term.paths)
+            isolate(term, channel.outputs + channel.garbage, self.stage)
+            simplify_garbage(term, channel.garbage, self.stage)
+            settle(term, self.stage)
+
+    def _hadamard(self, term: PathSum, wire: int, place: int) -> None:
+        old = term.wires[wire]
+        closing = term.bare_path(old)
+        if closing is not None and self._has_fine_angles(term, closing):
+            round_slope(term, closing, self.allowance - term.error, self.stage)
+        new = term.literal(term.new_path(place))
+        term.add_phase(TURNS, HALF_TURN, term.product([old, new]))
+        term.set_wire(wire, new)
+        term.scale -= 1
+        settle(term, self.stage)
+
+    def _has_fine_angles(self, term: PathSum, path: int) -> bool:
+        """Whether some angle has digits small enough for (round) to drop. If not, trying is wasted."""
+        finest = min((multiple & -multiple for _, multiple, _ in term.summands_with(path)), default=HALF_TURN)
+        return finest / HALF_TURN < self.allowance - term.error
+
+
+def _watch(formula: Formula, limit: int) -> None:
+    if formula.function.node_count() > limit:
+        raise OutOfNodes(f"a wire needs more than {limit} nodes")

@@ -1,0 +1,44 @@
+"""What a method is asked, and how it answers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from sopverify.budget import Budget
+from sopverify.evidence.finding import Finding
+from sopverify.evidence.witness import Witness
+from sopverify.problem.problem import Problem
+
+
+@dataclass(frozen=True)
+class Task:
+    problem: Problem
+    tolerance: float
+    """How small an upper bound, or how large a lower one, would settle the question."""
+    trace: bool = False
+    """Whether the stages of a finding should keep their steps."""
+
+
+@dataclass(frozen=True)
+class Rest:
+    """What a method could not finish, as a problem for the others. It says which bounds carry back.
+
+    The distance of the whole is at most that of the rest plus `error`.
+    """
+
+    origin: str
+    """What made it, to follow "after" in a sentence: "block cancellation"."""
+    problem: Problem
+    error: float
+    lift: Callable[[Witness], Witness] | None = None
+    """Turns a witness for the rest into one for the whole. Only if there is such a way is the distance of
+    the whole also at least that of the rest minus `error`."""
+
+
+Search = Callable[[Task, Budget], Iterator[Finding | Rest]]
+"""A method at work. It yields the cheapest findings first, and the caller stops it when it has enough.
+
+It counts its work with `Budget.spend` and never reads the clock, so that it may be paused, or started again
+with more work, and still take the same steps. It may end by raising any kind of `GaveUp`.
+"""

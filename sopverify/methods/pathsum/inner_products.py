@@ -1,0 +1,141 @@
+"""The distance between two completely positive maps, from the inner products of their Choi matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from sopverify.budget import Budget
+from sopverify.calculus.scalar import Scalar
+from sopverify.calculus.term import Term
+from sopverify.circuit.angle import ZERO, Angle
+from sopverify.circuit.intervals import enclose
+from sopverify.evidence.finding import Finding
+from sopverify.evidence.trace import Stage
+from sopverify.lower.channels import Lowered
+from sopverify.lower.wires import Wires
+from sopverify.methods.pathsum.fidelity import rounded_up
+from sopverify.packed.amplitude import NUMBERS, Amplitude
+from sopverify.packed.convert import pack_into
+from sopverify.packed.rules import Reducer
+from sopverify.packed.summation import value_of, weight_of
+from sopverify.packed.term import PackedTerm
+from sopverify.problem.problem import Dilation
+
+
+class Channel(NamedTuple):
+    dilation: Dilation
+    classical: frozenset[int]
+
+    def bound(self, values: Mapping[str, Angle]) -> Channel:
+        return Channel(self.dilation.bound(values), self.classical)
+
+
+Operand = Channel | Term
+
+
+class _StillSymbolic(Exception):
+    """A free parameter is left in a sum."""
+
+
+def choi_distance(
+    first: Operand, second: Operand, exact_phase: bool, budget: Budget, trace: bool = False
+) -> Finding:
+    """Bounds on half the diamond norm of the difference, or on 1 if that is less."""
+    inputs, outputs = _shape(first)
+    stage = Stage("S∘t†", steps=[] if trace else None)
+    try:
+        across = _product(first, second, exact_phase, budget, stage)
+        own = [_norm(side, exact_phase, budget) for side in (first, second)]
+    except _StillSymbolic:
+        return Finding(stages=[stage])
+    if exact_phase:
+        # Each side is controlled by one more qubit, which adds an identity beside it.
+        one, half = Amplitude.of(), Amplitude.of(-2)
+        across, *own = (((one + value) * half).squared_modulus() for value in (across, *own))
+        inputs += 1
+    square = own[0] + own[1] - across - across
+    if square.is_exactly_zero:
+        return Finding(
+            "The squared distance, a sum of three closed terms, is exactly 0.", upper=0.0, stages=[stage]
+        )
+    least, most = square.real_range()
+    rank_bits = 1 if _is_pure(first) and _is_pure(second) else inputs + outputs
+    # ‖Δ‖₂ ≤ ‖Δ‖₁ ≤ √rank·‖Δ‖₂ for the normalised Choi matrices, and ‖Δ‖₁ ≤ ‖Δ‖◇ ≤ 2^inputs·‖Δ‖₁.
+    lower: Any = min(1, NUMBERS.sqrt(max(least, 0)) / 2)
+    return Finding(
+        "The squared distance was evaluated as a sum of three closed terms.",
+        lower=float(lower) * (1 - 1e-12),
+        upper=rounded_up(NUMBERS.sqrt(abs(most) * 2**rank_bits) * 2**inputs / 2),
+        differs=bool(least > 0),
+        stages=[stage],
+    )
+
+
+def scalar_value(scalar: Scalar) -> Amplitude:
+    """A scalar without its power of √2, which a packed term keeps itself."""
+    value = Amplitude.of_terms([(ZERO, scalar.rational)])
+    for factor in scalar.factors:
+        size, error = map(NUMBERS.convert, enclose(factor))
+        value *= Amplitude(size, error, None)
+    return value
+
+
+def _shape(side: Operand) -> tuple[int, int]:
+    if isinstance(side, Term):
+        return side.input_count, side.output_count
+    return len(side.dilation.inputs), len(side.dilation.outputs)
+
+
+def _is_pure(side: Operand) -> bool:
+    return side.is_pure if isinstance(side, Term) else not (side.classical or side.dilation.garbage)
+
+
+def _norm(side: Operand, as_amplitude: bool, budget: Budget) -> Amplitude:
+    """A circuit that discards nothing is an isometry. A term may be anything."""
+    if isinstance(side, Channel) and _is_pure(side):
+        return Amplitude.of()
+    return _product(side, side, as_amplitude, budget, Stage("norm"))
+
+
+def _product(first: Operand, second: Operand, as_amplitude: bool, budget: Budget, stage: Stage) -> Amplitude:
+    """<A,B> for the normalised Choi matrices; or, for pure maps, the amplitude tr(A†B) / 2^inputs."""
+    term = PackedTerm(keeps_phase=as_amplitude)
+    reducer = Reducer(term, budget, stage)
+    inputs = [term.new_row(1 << term.new_variable()) for _ in range(_shape(first)[0])]
+    term.root_two_power -= 2 * len(inputs)
+    bra, ket = (
+        _attach(reducer, first, inputs, conjugate=True),
+        _attach(reducer, second, inputs, conjugate=False),
+    )
+    for row in inputs:
+        term.remove_row(row)
+    for left, right in zip(bra, ket, strict=True):
+        budget.check()
+        reducer.require_zero(term.remove_row(left) ^ term.remove_row(right))
+    Lowered(reducer, [], []).finish()
+    scalars = [side.scalar for side in (first, second) if isinstance(side, Term)]
+    factors = [factor for scalar in scalars for factor in scalar.factors]
+    if any(angle.parameters for angle in [term.phase, *term.angles.values(), *factors]):
+        raise _StillSymbolic
+    value = value_of(term, budget) if as_amplitude else weight_of(term, budget)
+    for scalar in scalars * (1 if as_amplitude else 2):
+        value *= scalar_value(scalar)
+    return value
+
+
+def _attach(reducer: Reducer, side: Operand, inputs: list[int], conjugate: bool) -> list[int]:
+    """Feeds the rows `inputs` to a map, and returns the rows of its outputs."""
+    term = reducer.term
+    if isinstance(side, Channel):
+        dilation = side.dilation
+        wires = Wires(reducer, dilation, [term.rows[row] for row in inputs], conjugate)
+        for _ in wires.run(dilation.garbage, [dilation.outputs[j] for j in side.classical]):
+            pass
+        return wires.rows(dilation.outputs)
+    ket, bra, discards = pack_into(term, side, reducer.budget, conjugate)
+    for entry, row in zip(bra, inputs, strict=True):
+        reducer.require_zero(term.remove_row(entry) ^ term.rows[row])
+    for row in discards:
+        reducer.discard(term.remove_row(row))
+    return ket

@@ -1,0 +1,1 @@
+"""Refutes wide pairs by the states and observables of chosen inputs. Start with `observables`."""

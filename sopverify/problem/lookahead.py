@@ -1,0 +1,85 @@
+"""What deferring a circuit's measurements needs to know in advance."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from sopverify.circuit.gates import moved_qubits
+from sopverify.circuit.model import ASSIGN, MEASURE, RESET, Circuit, Operation
+from sopverify.problem.question import Port
+
+REWRITTEN = frozenset((MEASURE, RESET, ASSIGN, "swap"))
+"""Without a condition, an operation of any other name only has its qubits renamed."""
+
+
+class Lookahead(NamedTuple):
+    plain_length: int
+    """How many leading operations are gates that need no rewriting."""
+    copied: set[int]
+    """The indices of the measurements that copy their outcome to a new wire. More copies do no harm."""
+
+
+def look_ahead(circuit: Circuit) -> Lookahead:
+    plain_length = _plain_prefix_length(circuit.operations)
+    names = [operation.name for operation in circuit.operations[plain_length:]]
+    if MEASURE not in names:
+        return Lookahead(plain_length, set())
+    return Lookahead(
+        plain_length, _disturbed_measurements(circuit.operations, plain_length + names.index(MEASURE))
+    )
+
+
+def look_ahead_alike(
+    a: Circuit, b: Circuit, bits: Iterable[tuple[Port, Port]]
+) -> tuple[Lookahead, Lookahead]:
+    """Copies into a bit on both sides if either must, so that the two dilations keep the same shape.
+
+    A router may move a measured qubit that the original circuit leaves alone.
+    """
+    first, second = look_ahead(a), look_ahead(b)
+    in_a, in_b = (
+        {c.operations[index].bit for index in ahead.copied} for c, ahead in ((a, first), (b, second))
+    )
+    if in_a or in_b:
+        pairs = [(x.position, y.position) for x, y in bits if x.position in in_a or y.position in in_b]
+        for side, (circuit, ahead) in enumerate(((a, first), (b, second))):
+            shared = {pair[side] for pair in pairs}
+            operations = enumerate(circuit.operations)
+            ahead.copied.update(index for index, op in operations if op.name == MEASURE and op.bit in shared)
+    return first, second
+
+
+def is_plain_swap(operation: Operation) -> bool:
+    return operation.name == "swap" and not operation.controls and operation.condition is None
+
+
+def _plain_prefix_length(operations: list[Operation]) -> int:
+    for index, operation in enumerate(operations):
+        if operation.name in REWRITTEN or operation.condition is not None:
+            return index
+    return len(operations)
+
+
+def _disturbed_measurements(operations: list[Operation], start: int) -> set[int]:
+    """The indices of the measurements whose qubit cannot go on holding the outcome.
+
+    That is so when its value may change before it is reset, or when a conditioned operation acts on it,
+    since one wire cannot be both the control and an operand of a gate.
+    """
+    disturbed: set[int] = set()
+    changes_later: set[int] = set()
+    for index in range(len(operations) - 1, start - 1, -1):
+        operation = operations[index]
+        if operation.name == MEASURE and operation.qubits[0] in changes_later:
+            disturbed.add(index)
+        if operation.condition is not None:
+            changes_later.update(operation.qubits)
+        elif operation.name == RESET:
+            changes_later.discard(operation.qubits[0])
+        elif is_plain_swap(operation):
+            if len(changes_later.intersection(operation.qubits)) == 1:
+                changes_later.symmetric_difference_update(operation.qubits)
+        elif operation.is_gate:
+            changes_later.update(moved_qubits(operation))
+    return disturbed

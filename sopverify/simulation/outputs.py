@@ -1,0 +1,198 @@
+"""Runs two programs, and lays out what they give side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sopverify.budget import Budget, TooLarge
+from sopverify.circuit.matrices import Array
+from sopverify.simulation.bit_table import Bits, Indices, classes_of, places_in
+from sopverify.simulation.blocks import Block, Program
+from sopverify.simulation.branches import MAX_AMPLITUDES, Branches, reserve, stacked
+from sopverify.simulation.fusion import widened
+
+_WIDE_BLOCK = 5
+_LARGE_WIDTH = 13
+_SLICE_WIDTH = 22
+_SPARE_WIDTH = 2
+_MAX_SELECTED = 10
+"""Over 2^10 slices would take longer than anyone waits."""
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """Two isometries over the same branches, each with the axes of `Branches.tensor`."""
+
+    a: Array
+    b: Array
+    bits: dict[int, Bits]
+    """The value in each branch of each sparse output, by its number."""
+    dense: list[int]
+    """The numbers of the other outputs, highest bit first."""
+    classical: frozenset[int]
+    error: float
+    """A bound on what the simulation has changed in the distance, or in any gap between probabilities."""
+
+    def classes(self) -> Indices:
+        """For each branch, a number for the values of its classical outputs."""
+        return classes_of(_table([self.bits[output] for output in self.classical], len(self.a)))[1]
+
+    def kraus(self) -> tuple[Array, Array]:
+        """Each side's Kraus operators, indexed by classical outcome, quantum output, input and operator."""
+        classes = self.classes()
+        places = places_in(classes)
+        a, b = (stacked(side, classes, places) for side in (self.a, self.b))
+        return a.reshape(len(a), -1, *a.shape[3:]), b.reshape(len(b), -1, *b.shape[3:])
+
+
+def peak_width(program: Program) -> int:
+    """A guess at the logarithm of the largest array, if every measurement has one likely outcome."""
+    last = program.last_moves()
+    quantum = set(program.outputs) - program.classical
+    live = set(program.inputs)
+    peak = len(live)
+    for position, block in enumerate(program.blocks):
+        live.update(wire for wire in block.moved if not block.controls or last[wire] > position)
+        peak = max(peak, len(live))
+        live.difference_update(wire for wire in block.moved if last[wire] == position and wire not in quantum)
+    return peak + len(program.inputs)
+
+
+class _Selection:
+    """Values for some classical outputs, by number. More are chosen when an array would grow too large."""
+
+    def __init__(self, size: int) -> None:
+        self.values: dict[int, bool] = {}
+        self._size = size
+
+    def impose(self, state: Branches, program: Program) -> None:
+        for output, value in self.values.items():
+            if program.outputs[output] in state.settled:
+                state.select(program.outputs[output], value)
+
+    def make_room(self, state: Branches, program: Program, block: Block) -> None:
+        """Chooses among the earliest outcomes, so that later runs carry few branches for most of the way."""
+        if state.size_after(block) <= max(self._size, state.tensor.size):
+            return
+        for wire in filter(program.classical.__contains__, state.settled):
+            if state.size_after(block) > self._size and state.bits[wire].any() and not state.bits[wire].all():
+                if len(self.values) == _MAX_SELECTED:
+                    raise TooLarge("there are too many outcomes")
+                self.values[program.outputs.index(wire)] = False
+                state.select(wire, False)
+
+    def advance(self) -> bool:
+        """Moves to the next leaf of the tree of choices, if there is one. The leaves share no outcome."""
+        while self.values:
+            output, value = self.values.popitem()
+            if not value:
+                self.values[output] = True
+                return True
+        return False
+
+
+def _prepared(program: Program, budget: Budget) -> Program:
+    return widened(program, _WIDE_BLOCK, budget) if peak_width(program) >= _LARGE_WIDTH else program
+
+
+def _run(
+    program: Program, budget: Budget, limit: int, sparse: bool = False, selection: _Selection | None = None
+) -> Branches:
+    """With `sparse`, no wire stays dense, which suits states with few amplitudes."""
+    state = Branches(program.inputs, limit)
+    last_move = program.last_moves()
+    last_use = {wire: position for position, block in enumerate(program.blocks) for wire in block.touched}
+    outputs = set(program.outputs)
+    for wire in program.inputs:
+        if wire not in last_use and wire not in outputs:
+            state.discard(wire)
+    for position, block in enumerate(program.blocks):
+        budget.check()
+        if selection:
+            selection.impose(state, program)
+            selection.make_room(state, program, block)
+        state.apply(block)
+        for wire in block.touched:
+            if wire not in outputs and last_use[wire] == position:
+                state.discard(wire)
+            elif last_move.get(wire, -1) <= position and (wire not in outputs or wire in program.classical):
+                state.settle(wire)
+            elif sparse:
+                state.make_sparse(wire)
+    state.error += program.error
+    return state
+
+
+def outputs_of(
+    a: Program, b: Program, budget: Budget, limit: int = MAX_AMPLITUDES, sparse: bool = False
+) -> Outputs:
+    """Raises GaveUp if an array would need more than `limit` amplitudes."""
+    first, second = (
+        _run(side if sparse else _prepared(side, budget), budget, limit, sparse) for side in (a, b)
+    )
+    return _side_by_side(a, b, first, second, budget)
+
+
+def output_slices(a: Program, b: Program, budget: Budget) -> Iterator[tuple[Outputs, bool]]:
+    """The outputs for a few classical outcomes at a time, each outcome once, and whether that is all of them.
+
+    Both channels are the direct sums of these slices, so no array has to hold every outcome.
+    """
+    width = max(_SLICE_WIDTH, _SPARE_WIDTH + max(peak_width(a), peak_width(b)))
+    selection = _Selection(min(1 << width, MAX_AMPLITUDES))
+    a, b = _prepared(a, budget), _prepared(b, budget)
+    while True:
+        first, second = (_run(side, budget, MAX_AMPLITUDES, selection=selection) for side in (a, b))
+        for state, program in ((first, a), (second, b)):
+            for output in selection.values:
+                state.settle(program.outputs[output])
+            selection.impose(state, program)
+        outputs = _side_by_side(a, b, first, second, budget)
+        del first, second, state
+        yield outputs, not selection.values
+        if not selection.advance():
+            return
+
+
+def _side_by_side(a: Program, b: Program, first: Branches, second: Branches, budget: Budget) -> Outputs:
+    numbers = range(len(a.outputs))
+    classical = frozenset(j for j in numbers if a.outputs[j] in a.classical)
+    dense = [
+        j
+        for j in numbers
+        if a.outputs[j] in first.dense and b.outputs[j] in second.dense and j not in classical
+    ]
+    others = [j for j in numbers if j not in dense]
+    for state, program in ((first, a), (second, b)):
+        for j in others:
+            budget.check()
+            state.make_sparse(program.outputs[j])
+        state.bring_forward([program.outputs[j] for j in dense])
+    columns = [np.concatenate([first.bits[a.outputs[j]], second.bits[b.outputs[j]]]) for j in others]
+    split = len(first.tensor)
+    examples, rows = classes_of(_table(columns, split + len(second.tensor)))
+    error = first.error + second.error
+    return Outputs(
+        _scattered(first.tensor, rows[:split], len(examples)),
+        _scattered(second.tensor, rows[split:], len(examples)),
+        {j: column[examples] for j, column in zip(others, columns, strict=True)},
+        dense,
+        classical,
+        # |ψ><ψ| moves by at most 2δ + δ² in trace norm when ψ moves by δ. Unless its trace is kept, all
+        # of that may show in one probability.
+        error * (2 + error),
+    )
+
+
+def _table(columns: list[Bits], branch_count: int) -> Bits:
+    return np.array(columns, dtype=np.bool_).reshape(len(columns), branch_count)
+
+
+def _scattered(tensor: Array, rows: Indices, count: int) -> Array:
+    reserve(count * tensor[0].size)
+    result = np.zeros((count, *tensor.shape[1:]), dtype=np.complex128)
+    result[rows] = tensor
+    return result

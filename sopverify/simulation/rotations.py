@@ -1,0 +1,195 @@
+"""A circuit as rotations about Pauli products, followed by one Clifford operator."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import reduce
+from itertools import combinations
+
+from sopverify.budget import Budget, DoesNotApply
+from sopverify.circuit.angle import Angle
+from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, gate, inverse_gates, local_steps, renumbered
+from sopverify.circuit.matrices import STEP_ROUNDING
+from sopverify.circuit.model import Operation
+from sopverify.packed.parity import members
+from sopverify.problem.problem import Dilation
+from sopverify.simulation.paulis import Pauli, Rotation
+from sopverify.simulation.preparation import pauli_eigenstate
+
+_MAX_PHASE_WIDTH = 7
+_NEGLIGIBLE_ANGLE = 1e-12
+
+
+class RotationForm:
+    """C·R_m···R_1, up to a global phase. Rotations about one axis merge if those between commute with it."""
+
+    def __init__(self, width: int, zeros: int) -> None:
+        """`zeros` is the mask of the wires that start in |0>."""
+        self.width = width
+        self.zeros = zeros
+        self.error = 0.0
+        """A bound on the operator norm of what rounding has changed."""
+        self._x = [Pauli(x=1 << wire) for wire in range(width)]
+        self._z = [Pauli(z=1 << wire) for wire in range(width)]
+        """C†·X·C and C†·Z·C for each wire."""
+        self._rotations: dict[int, Rotation] = {}
+        self._times: dict[Pauli, list[int]] = {}
+        self._clock = 0
+        self._unflipped = zeros
+
+    @property
+    def rotations(self) -> list[Rotation]:
+        return list(self._rotations.values())
+
+    @property
+    def rotation_count(self) -> int:
+        return len(self._rotations)
+
+    def ends_on(self, paulis: Iterable[Pauli], wire: int) -> bool:
+        """Whether C·P·C† has a letter on the wire, for any of these P."""
+        x, z = self._x[wire], self._z[wire]
+        return any(pauli.anticommutes(x) or pauli.anticommutes(z) for pauli in paulis)
+
+    def before_clifford(self, pauli: Pauli) -> Pauli:
+        """C†·P·C."""
+        factors = [self._x[wire] for wire in members(pauli.x)] + [self._z[wire] for wire in members(pauli.z)]
+        return reduce(Pauli.times, factors, Pauli(power=pauli.power))
+
+    def rename(self, wires: Sequence[int]) -> None:
+        """Appends the permutation that moves `wires[k]` to wire k."""
+        self._x, self._z = [self._x[wire] for wire in wires], [self._z[wire] for wire in wires]
+
+    def append(self, gates: Iterable[Operation], budget: Budget) -> None:
+        for operation in gates:
+            budget.check()
+            for kind, local, angle, _ in local_steps(operation.name, operation.angles, operation.controls):
+                wires = [operation.qubits[index] for index in local]
+                if kind == PHASE:
+                    self._phase(angle.phase(), wires)
+                elif kind == FLIP:
+                    self._flip(wires)
+                elif kind == HADAMARD:
+                    self._hadamard(wires[0])
+                else:
+                    for images in (self._x, self._z):
+                        images[wires[0]], images[wires[1]] = images[wires[1]], images[wires[0]]
+
+    def _hadamard(self, wire: int) -> None:
+        self._x[wire], self._z[wire] = self._z[wire], self._x[wire]
+
+    def _flip(self, wires: list[int]) -> None:
+        if len(wires) == 2:
+            control, target = wires
+            self._x[control] = self._x[control].times(self._x[target])
+            self._z[target] = self._z[target].times(self._z[control])
+        else:
+            self._hadamard(wires[-1])
+            self._phase(math.pi, wires)
+            self._hadamard(wires[-1])
+
+    def _phase(self, angle: float, wires: list[int]) -> None:
+        """Expands the projector Π(1 − Z)/2 into one rotation for each set of its wires."""
+        if len(wires) > _MAX_PHASE_WIDTH:
+            raise DoesNotApply("a gate is too wide")
+        self.error += STEP_ROUNDING
+        for size in range(1, len(wires) + 1):
+            share = angle * (-1) ** (size + 1) / 2 ** (len(wires) - 1)
+            for chosen in combinations(wires, size):
+                axis = reduce(Pauli.times, [self._z[wire] for wire in chosen])
+                if not self._absorbed(axis, share, chosen):
+                    self._rotate(axis, share)
+
+    def _absorbed(self, axis: Pauli, angle: float, only_x_of: Sequence[int] | None = None) -> bool:
+        """Makes a rotation that comes just before C a part of C, if it is a whole number of quarter turns."""
+        quarters = round(angle / (math.pi / 2))
+        rest = abs(angle - quarters * math.pi / 2)
+        if rest > _NEGLIGIBLE_ANGLE:
+            return False
+        self.error += rest
+        wires = range(self.width) if only_x_of is None else only_x_of
+        for images in (self._x, self._z) if only_x_of is None else (self._x,):
+            for wire in wires if quarters % 4 else ():
+                if images[wire].anticommutes(axis):  # Then R†·P·R = P·(cos − i·sin·axis).
+                    images[wire] = images[wire].times(axis if quarters % 2 else Pauli(), -quarters)
+        return True
+
+    def _plain(self, axis: Pauli, angle: float) -> Rotation:
+        """The same rotation with no sign on its axis, and no Z on a wire that surely holds |0>."""
+        plain = Pauli.hermitian(axis.x, axis.z & ~(self._unflipped & ~axis.x))
+        return Rotation(plain, angle if plain.power == axis.power else -angle)
+
+    def _rotate(self, axis: Pauli, angle: float) -> None:
+        axis, angle = self._plain(axis, angle)
+        self._unflipped &= ~axis.x
+        if not axis.x | axis.z:
+            return
+        time = self._partner(axis)
+        if time is None:
+            self._clock += 1
+            self._rotations[self._clock] = Rotation(axis, angle)
+            self._times.setdefault(axis, []).append(self._clock)
+            return
+        angle = math.remainder(angle + self._rotations[time].angle, math.tau)
+        self.error += STEP_ROUNDING
+        self._rotations[time] = Rotation(axis, angle)
+        if self._absorbed(axis, angle):
+            self._remove(time)
+
+    def _partner(self, axis: Pauli) -> int | None:
+        """The time of a rotation about this axis that commutes with all later ones."""
+        if self._times.get(axis):
+            for time, (other, _) in reversed(self._rotations.items()):
+                if other == axis:
+                    return time
+                if other.anticommutes(axis):
+                    break
+        return None
+
+    def _remove(self, time: int) -> None:
+        self._times[self._rotations.pop(time).axis].remove(time)
+
+    def cancel_around(self, budget: Budget) -> list[Rotation]:
+        """Moves first rotations on the inputs to the very end, wherever they merge there, and lists them.
+
+        Each move turns the channel Φ into R∘Φ∘R†, which is as far from the identity.
+        """
+        moved, kept = [], list[Pauli]()
+        for time in list(self._rotations):
+            budget.check()
+            if time not in self._rotations:
+                continue
+            axis, angle = rotation = self._rotations[time]
+            if not (axis.x | axis.z) & self.zeros and not any(map(axis.anticommutes, reversed(kept))):
+                image = self.before_clifford(axis)
+                if self._partner(self._plain(image, angle).axis) not in (None, time):
+                    self._remove(time)
+                    self._rotate(image, angle)
+                    moved.append(rotation)
+                    continue
+            kept.append(axis)
+        return moved
+
+
+def form_of(side: Dilation, budget: Budget) -> RotationForm:
+    """The side with input i starting on wire i, and output j ending on wire j."""
+    number = {wire: position for position, wire in enumerate(side.wires)}
+    form = RotationForm(len(number), (1 << len(number)) - (1 << len(side.inputs)))
+    form.append(renumbered(side.gates, number), budget)
+    form.rename([number[wire] for wire in side.outputs + side.garbage])
+    return form
+
+
+def to_z_basis(pauli: Pauli) -> list[Operation]:
+    """Gates after which the parity of the Pauli's wires is its eigenvalue."""
+    return [
+        g
+        for wire, letter in pauli.letters().items()
+        for g in inverse_gates(pauli_eigenstate(letter, 0, wire))
+    ]
+
+
+def gates_of(rotation: Rotation) -> list[Operation]:
+    *others, last = rotation.axis.letters()
+    frame = to_z_basis(rotation.axis) + [gate("cx", wire, last) for wire in others]
+    return [*frame, gate("rz", last, angles=[Angle.of(rotation.angle)]), *inverse_gates(frame)]
