@@ -13,8 +13,8 @@ from sopverify.budget import Budget
 from sopverify.circuit.gates import gate
 from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import Circuit, Layout, Operation
+from sopverify.linalg.dense import IDENTITY, dagger
 from sopverify.methods.blocks.blocks import MAX_WIRES, Block
-from sopverify.methods.blocks.dense import IDENTITY, dagger
 from sopverify.methods.blocks.factor import A, B, Factor
 from sopverify.methods.blocks.fuse import fuse
 from sopverify.methods.blocks.matching import connected_groups, count_flaws, matchings, meetings_of

@@ -16,8 +16,8 @@ from sopverify.circuit.gates import gate
 from sopverify.circuit.matrices import Array, matrix_of
 from sopverify.circuit.model import Operation
 from sopverify.diagnose.blocks.leftover import is_phase, is_trace_of_phase
-from sopverify.methods.blocks import dense
-from sopverify.methods.blocks.dense import dagger
+from sopverify.linalg import dense
+from sopverify.linalg.dense import dagger
 
 _FIXED_GATES = {1: ("x", "y", "z", "h", "sx", "sxdg"), 2: ("cx", "cz", "ecr", "swap"), 3: ("ccx",)}
 _ROTATIONS = {1: ("rz", "rx", "ry"), 2: ("rzz", "rxx", "ryy", "rzx")}

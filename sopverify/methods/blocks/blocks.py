@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sopverify.circuit.angle import ZERO, Angle
 from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import Operation
-from sopverify.methods.blocks.dense import Product, dagger, factored
+from sopverify.linalg.dense import Product, dagger, factored
 from sopverify.methods.blocks.single import Single
 from sopverify.problem.problem import Dilation
 

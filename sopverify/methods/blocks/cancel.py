@@ -17,8 +17,8 @@ from sopverify.budget import Budget, GaveUp
 from sopverify.circuit.angle import UNDEFINED, Angle
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.trace import Stage
+from sopverify.linalg.dense import NEGLIGIBLE
 from sopverify.methods.blocks.closing import Closing, close, is_small
-from sopverify.methods.blocks.dense import NEGLIGIBLE
 from sopverify.methods.blocks.factor import A
 from sopverify.methods.blocks.middle import Middle, from_the_end, from_the_start, whole, with_zeros_matched
 from sopverify.methods.blocks.miter import Move

@@ -13,8 +13,8 @@ import numpy as np
 from sopverify.budget import Budget
 from sopverify.circuit.angle import PHASE_ROUNDING
 from sopverify.circuit.matrices import Array
-from sopverify.methods.blocks import dense
-from sopverify.methods.blocks.dense import dagger, kron, norm
+from sopverify.linalg import dense
+from sopverify.linalg.dense import dagger, kron, norm
 from sopverify.methods.blocks.factor import A, B
 from sopverify.methods.blocks.middle import Middle, Part
 from sopverify.methods.blocks.single import adjoint, flattened, operator_norm, times

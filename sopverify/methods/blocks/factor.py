@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.matrices import Array
-from sopverify.methods.blocks import dense
-from sopverify.methods.blocks.dense import NEGLIGIBLE, PAULI_Z, dagger, frobenius, kron
+from sopverify.linalg import dense
+from sopverify.linalg.dense import NEGLIGIBLE, PAULI_Z, dagger, frobenius, kron
 
 A, B = 0, 1
 """The sides."""

@@ -14,9 +14,9 @@ import numpy as np
 from sopverify.budget import Budget
 from sopverify.circuit.angle import ZERO
 from sopverify.circuit.matrices import Array
-from sopverify.methods.blocks import dense
+from sopverify.linalg import dense
+from sopverify.linalg.dense import IDENTITY, NEGLIGIBLE
 from sopverify.methods.blocks.blocks import MAX_WIRES, Block, Exchange, Fused, Gates, Piece, Share, Tail
-from sopverify.methods.blocks.dense import IDENTITY, NEGLIGIBLE
 from sopverify.methods.blocks.single import (
     SINGLE_ROUNDING,
     UNIT,

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from sopverify.budget import Budget
 from sopverify.circuit.matrices import Array
+from sopverify.linalg.dense import IDENTITY, dagger
 from sopverify.methods.blocks.blocks import Block, Fused
-from sopverify.methods.blocks.dense import IDENTITY, dagger
 from sopverify.methods.blocks.factor import A, B
 from sopverify.methods.blocks.fuse import fuse
 from sopverify.methods.blocks.matching import connected_groups, matchings, meetings_of

@@ -11,7 +11,7 @@ import numpy as np
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.matrices import STEP_ROUNDING, Array, matrix_of
 from sopverify.circuit.model import Operation
-from sopverify.methods.blocks.dense import argument
+from sopverify.linalg.dense import argument
 
 Single = tuple[complex, complex, complex, complex]
 

@@ -16,7 +16,7 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import local_steps
 from sopverify.circuit.matrices import STEP_ROUNDING, Array, matrix_of
 from sopverify.circuit.model import Operation
-from sopverify.methods.blocks import dense
+from sopverify.linalg import dense
 from sopverify.methods.blocks.single import SINGLE_ROUNDING, single_of
 from sopverify.problem.problem import Dilation
 

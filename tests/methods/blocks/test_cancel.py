@@ -13,10 +13,10 @@ from sopverify.circuit.gates import GATES, gate
 from sopverify.circuit.matrices import matrix_of
 from sopverify.circuit.model import Operation
 from sopverify.evidence.witness import Witness
+from sopverify.linalg.dense import argument, factored
 from sopverify.methods.blocks import closing
 from sopverify.methods.blocks.cancel import cancel
 from sopverify.methods.blocks.commute import commuted
-from sopverify.methods.blocks.dense import argument, factored
 from sopverify.methods.blocks.middle import whole
 from sopverify.methods.blocks.single import SINGLE_ROUNDING, as_array, euler_angles, single_of
 from sopverify.problem.problem import Problem
