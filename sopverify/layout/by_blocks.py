@@ -13,12 +13,11 @@ from sopverify.budget import Budget
 from sopverify.circuit.gates import gate
 from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import Circuit, Layout, Operation
+from sopverify.fuse.blocks import MAX_WIRES, Block
+from sopverify.fuse.fuser import fuse
 from sopverify.linalg.dense import IDENTITY, dagger
-from sopverify.methods.blocks.blocks import MAX_WIRES, Block
 from sopverify.methods.blocks.factor import A, B, Factor
-from sopverify.methods.blocks.fuse import fuse
 from sopverify.methods.blocks.matching import connected_groups, count_flaws, matchings, meetings_of
-from sopverify.methods.blocks.parameters import isolate_parameters
 from sopverify.methods.blocks.sweep import Start, sweep
 from sopverify.problem.bits import match_bits
 from sopverify.problem.options import Options
@@ -72,8 +71,7 @@ class _Unrouted:
         self.wires = wires = tuple(range(purified.wire_count))
         gates = [part for operation in purified.gates for part in _as_compiled(operation)]
         dilation = Dilation(gates, [0] * len(gates), wires, (), wires, ())
-        is_free = bool(circuit.parameters)
-        fused = fuse(isolate_parameters(dilation, budget) if is_free else dilation, is_free, budget, _WEAK)
+        fused = fuse(dilation, budget, has_parameters=bool(circuit.parameters), slack=_WEAK)
         self.tails = fused.tails
         self.blocks = fused.blocks
         self.meetings = meetings_of(wires, self.blocks)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from sopverify.budget import Budget
 from sopverify.circuit.gates import gate
 from sopverify.circuit.matrices import Array, matrix_of
+from sopverify.fuse.blocks import MAX_WIRES, Block, Exchange, Gates, Piece
+from sopverify.fuse.single import as_array, single_of
 from sopverify.linalg import dense
 from sopverify.linalg.dense import IDENTITY, dagger
-from sopverify.methods.blocks.blocks import MAX_WIRES, Block, Exchange, Gates, Piece
 from sopverify.methods.blocks.factor import A, B, Factor, joined
-from sopverify.methods.blocks.single import as_array, single_of
 from sopverify.problem.problem import Dilation
 
 _MAX_WORK = 4000

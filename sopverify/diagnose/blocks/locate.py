@@ -11,9 +11,9 @@ from sopverify.diagnose.blocks.explain import Explanation, Fit, explain_by_gate,
 from sopverify.diagnose.blocks.leftover import Sighting, Stop, Track, operator_on, pruned, stops_of
 from sopverify.diagnose.blocks.resume import forced_moves, with_its_blocks
 from sopverify.evidence.finding import Fault
+from sopverify.fuse.blocks import Block, gate_indices
 from sopverify.linalg import dense
 from sopverify.linalg.dense import IDENTITY, dagger, kron
-from sopverify.methods.blocks.blocks import Block, gate_indices
 from sopverify.methods.blocks.closing import Closed, Closing, isometry
 from sopverify.methods.blocks.factor import A, B, Factor, joined
 from sopverify.methods.blocks.middle import Part

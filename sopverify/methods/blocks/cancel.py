@@ -23,10 +23,10 @@ from sopverify.methods.blocks.factor import A
 from sopverify.methods.blocks.middle import Middle, from_the_end, from_the_start, whole, with_zeros_matched
 from sopverify.methods.blocks.miter import Move
 from sopverify.methods.blocks.moves import PAIR
-from sopverify.methods.blocks.parameters import require_values, usable_values
 from sopverify.methods.blocks.sweep import WIDE_SLACK
 from sopverify.methods.blocks.unobserved import without_unobserved
 from sopverify.problem.problem import Dilation, Problem
+from sopverify.problem.samples import bindings
 
 if TYPE_CHECKING:
     from sopverify.methods.blocks.rest import Rest
@@ -192,13 +192,15 @@ class _Search:
                         found.witness, parameters=values, error=found.witness.error + rest.error
                     )
                     witness = rest.lift(witness)
-                    require_values(self._problem, witness.parameters, self._budget)
+                    self._problem.bound(witness.parameters).evaluate_angles()
                     return Finding(found.reason, lower=found.lower - rest.error, witness=witness)
         return None
 
     @cached_property
     def _values(self) -> dict[str, Angle] | None:
-        return usable_values(self._problem, self._budget)
+        return (
+            next((values for values, _ in bindings(self._problem)), None) if self._problem.parameters else {}
+        )
 
     def _rests(self) -> tuple[Rest, ...]:
         """The smallest rest that could still prove equivalence, and the smallest that keeps lower bounds."""

@@ -13,11 +13,11 @@ import numpy as np
 from sopverify.budget import Budget
 from sopverify.circuit.angle import PHASE_ROUNDING
 from sopverify.circuit.matrices import Array
+from sopverify.fuse.single import adjoint, flattened, operator_norm, times
 from sopverify.linalg import dense
 from sopverify.linalg.dense import dagger, kron, norm
 from sopverify.methods.blocks.factor import A, B
 from sopverify.methods.blocks.middle import Middle, Part
-from sopverify.methods.blocks.single import adjoint, flattened, operator_norm, times
 
 _MAX_WIRES = 8
 _MAX_WORK = 2e7

@@ -14,9 +14,9 @@ import numpy as np
 
 from sopverify.budget import Budget
 from sopverify.circuit.matrices import Array
+from sopverify.fuse.blocks import Block
 from sopverify.linalg import dense
 from sopverify.linalg.dense import IDENTITY, NEGLIGIBLE, PAULI_Z, dagger, frobenius, kron
-from sopverify.methods.blocks.blocks import Block
 from sopverify.methods.blocks.middle import Middle
 
 _MAX_CROSSED = 200

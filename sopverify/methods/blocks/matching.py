@@ -8,7 +8,7 @@ from heapq import heappop, heappush
 from itertools import combinations
 
 from sopverify.budget import Budget
-from sopverify.methods.blocks.blocks import Block
+from sopverify.fuse.blocks import Block
 
 Meetings = dict[int, dict[int, int]]
 """For each wire, the wires that it meets, each with its rank by the first meeting."""

@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 from sopverify.budget import Budget
 from sopverify.circuit.matrices import Array
+from sopverify.fuse.blocks import Block, Fused
+from sopverify.fuse.fuser import fuse
 from sopverify.linalg.dense import IDENTITY, dagger
-from sopverify.methods.blocks.blocks import Block, Fused
 from sopverify.methods.blocks.factor import A, B
-from sopverify.methods.blocks.fuse import fuse
 from sopverify.methods.blocks.matching import connected_groups, matchings, meetings_of
 from sopverify.methods.blocks.miter import Miter, Move
 from sopverify.methods.blocks.moves import REPAIR
-from sopverify.methods.blocks.parameters import isolate_parameters
 from sopverify.methods.blocks.sweep import Start, sweep
 from sopverify.problem.problem import Dilation, Problem
 
@@ -148,7 +147,7 @@ def _fused(dilation: Dilation, width: int, has_parameters: bool, budget: Budget)
     first = max(dilation.wires, default=-1) + 1
     idle = tuple(range(first, first + width - len(dilation.wires)))
     padded = replace(dilation, zeros=dilation.zeros + idle, garbage=dilation.garbage + idle)
-    return fuse(isolate_parameters(padded, budget) if has_parameters else padded, has_parameters, budget)
+    return fuse(padded, budget, has_parameters=has_parameters)
 
 
 def with_zeros_matched(middle: Middle, budget: Budget) -> Middle:

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from sopverify.methods.blocks.blocks import Block
+from sopverify.fuse.blocks import Block
 from sopverify.methods.blocks.factor import A, B, Factor
 
 Taken = tuple[int, Block]

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from sopverify.fuse.blocks import Block
 from sopverify.linalg import dense
 from sopverify.linalg.dense import IDENTITY, NEGLIGIBLE, Product, dagger, frobenius, kron, norm
-from sopverify.methods.blocks.blocks import Block
 from sopverify.methods.blocks.factor import A, B, Factor, joined, split_fully
 from sopverify.methods.blocks.miter import Miter, Move, Taken
 

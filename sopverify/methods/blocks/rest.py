@@ -9,9 +9,9 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import gate, inverse_gates, renumbered
 from sopverify.circuit.model import Operation
 from sopverify.evidence.witness import Witness
+from sopverify.fuse.single import flattened
 from sopverify.methods.blocks.factor import A, B
 from sopverify.methods.blocks.middle import Link, Middle, Part
-from sopverify.methods.blocks.single import flattened
 from sopverify.methods.blocks.synthesis import Writer
 from sopverify.problem.problem import Dilation, Problem
 

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 from sopverify.budget import Budget
 from sopverify.circuit.matrices import Array
+from sopverify.fuse.blocks import MAX_WIRES, Block
 from sopverify.methods.blocks import moves
-from sopverify.methods.blocks.blocks import MAX_WIRES, Block
 from sopverify.methods.blocks.factor import A, B, Factor, split_once
 from sopverify.methods.blocks.miter import Miter, Move, Taken
 

@@ -11,9 +11,9 @@ import numpy as np
 from sopverify.circuit.angle import ZERO, Angle
 from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import Operation
+from sopverify.fuse.blocks import Exchange, Piece, Share
+from sopverify.fuse.single import SINGLE_ROUNDING, Single, euler_angles, flattened, single_of
 from sopverify.linalg.dense import dagger
-from sopverify.methods.blocks.blocks import Exchange, Piece, Share
-from sopverify.methods.blocks.single import SINGLE_ROUNDING, Single, euler_angles, flattened, single_of
 from sopverify.problem.problem import Dilation
 
 _SNAP = 1e-12

@@ -9,9 +9,9 @@ import numpy as np
 
 from sopverify.budget import Budget
 from sopverify.circuit.matrices import Array
+from sopverify.fuse.blocks import Block
 from sopverify.linalg import dense
 from sopverify.linalg.dense import IDENTITY, PAULI_Z, dagger, kron, norm
-from sopverify.methods.blocks.blocks import Block
 from sopverify.methods.blocks.factor import A, B
 from sopverify.methods.blocks.middle import Middle
 

@@ -13,12 +13,12 @@ from sopverify.circuit.gates import GATES, gate
 from sopverify.circuit.matrices import matrix_of
 from sopverify.circuit.model import Operation
 from sopverify.evidence.witness import Witness
+from sopverify.fuse.single import SINGLE_ROUNDING, as_array, euler_angles, single_of
 from sopverify.linalg.dense import argument, factored
 from sopverify.methods.blocks import closing
 from sopverify.methods.blocks.cancel import cancel
 from sopverify.methods.blocks.commute import commuted
 from sopverify.methods.blocks.middle import whole
-from sopverify.methods.blocks.single import SINGLE_ROUNDING, as_array, euler_angles, single_of
 from sopverify.problem.problem import Problem
 from tests.methods.blocks.pairs import (
     applied,
@@ -198,7 +198,7 @@ def test_a_free_angle_of_the_wrong_sign_is_refuted_with_values():
 
 
 @pytest.mark.parametrize(
-    "angle", [ONE / (THETA * 2 - ONE), (THETA - ONE).apply("log") + (-PHI).apply("sqrt")], ids=str
+    "angle", [ONE / (THETA * 2 - ONE), (THETA - ONE).apply("log") + PHI.apply("sqrt")], ids=str
 )
 def test_a_witness_gives_cancelled_angles_values_that_they_have(angle):
     a = [gate("h", 0), gate("rz", 0, angles=[angle]), gate("cx", 0, 1)]

@@ -16,8 +16,8 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import local_steps
 from sopverify.circuit.matrices import STEP_ROUNDING, Array, matrix_of
 from sopverify.circuit.model import Operation
+from sopverify.fuse.single import SINGLE_ROUNDING, single_of
 from sopverify.linalg import dense
-from sopverify.methods.blocks.single import SINGLE_ROUNDING, single_of
 from sopverify.problem.problem import Dilation
 
 _BATCH_GATES = 16384
@@ -37,7 +37,8 @@ class Batch(NamedTuple):
     """4×4 matrices. That of a stretch on a single wire has the identity on the second."""
     kinds: list[int]
     """For each plain stretch, the index of its matrix."""
-    error: float
+    errors: list[float]
+    """For each plain stretch, how far its matrix may be from its gates, in the operator norm."""
 
 
 def batches(dilation: Dilation, has_parameters: bool, budget: Budget) -> Iterator[Batch]:
@@ -48,11 +49,10 @@ def batches(dilation: Dilation, has_parameters: bool, budget: Budget) -> Iterato
         waiting.append(stretch)
         size += len(stretch.gates)
         if size >= _BATCH_GATES:
-            budget.check()
-            yield _multiplied(waiting, dilation.gates)
+            yield _multiplied(waiting, dilation.gates, budget)
             waiting, size = [], 0
     if waiting:
-        yield _multiplied(waiting, dilation.gates)
+        yield _multiplied(waiting, dilation.gates, budget)
 
 
 def is_free(gate: Operation) -> bool:
@@ -90,7 +90,7 @@ def _cut(dilation: Dilation, has_parameters: bool, budget: Budget) -> list[Stret
             if gates is None or gates is not growing[second] or len(gates) > _BATCH_GATES:
                 gates = growing[first] = growing[second] = []
                 stretches.append(Stretch(places, gates))
-                budget.check()
+                budget.spend(2)
             if run := runs[first]:
                 gates += run
                 run.clear()
@@ -105,16 +105,17 @@ def _cut(dilation: Dilation, has_parameters: bool, budget: Budget) -> list[Stret
     return stretches
 
 
-def _multiplied(stretches: list[Stretch], source: list[Operation]) -> Batch:
+def _multiplied(stretches: list[Stretch], source: list[Operation], budget: Budget) -> Batch:
     """A gate or stretch that repeats is worked out once. Its error counts each time."""
     plain = [stretch for stretch in stretches if stretch.is_plain]
     if not plain:
-        return Batch(stretches, np.empty((0, 4, 4), np.complex128), [], 0.0)
+        return Batch(stretches, np.empty((0, 4, 4), np.complex128), [], [])
     gates = [source[index] for index in chain.from_iterable([stretch.gates for stretch in plain])]
     # Repeated statements share one object, whose address is quicker to compare than its angles.
     firsts, statement_of = _classified(map(id, gates))
     statements = [gates[index] for index in firsts]
     firsts, kind_of = _classified(map(attrgetter("name", "angles", "controls"), statements))
+    budget.spend(300 + 2 * len(gates) + 5 * len(statements))
     table, errors = _embedded([statements[index] for index in firsts])
     kinds = kind_of[statement_of]
     lengths = np.array([len(stretch.gates) for stretch in plain])
@@ -122,7 +123,8 @@ def _multiplied(stretches: list[Stretch], source: list[Operation]) -> Batch:
     is_exchanged = np.array([gate.qubits[0] for gate in statements])[statement_of] != leads
     both_ways = np.concatenate([table, table[:, dense.SWAPPED_ROWS[:, None], dense.SWAPPED_ROWS]])
     matrices, matrix_of_stretch = _distinct_products(both_ways, kinds + is_exchanged * len(table), lengths)
-    return Batch(stretches, matrices, matrix_of_stretch.tolist(), float(errors[kinds].sum()))
+    sums = np.add.reduceat(errors[kinds], lengths.cumsum() - lengths)
+    return Batch(stretches, matrices, matrix_of_stretch.tolist(), sums.tolist())
 
 
 def _classified(keys: Iterable[Hashable]) -> tuple[list[int], NDArray[np.intp]]:

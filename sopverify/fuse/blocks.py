@@ -9,12 +9,12 @@ from typing import NamedTuple
 from sopverify.circuit.angle import ZERO, Angle
 from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import Operation
+from sopverify.fuse.single import Single
 from sopverify.linalg.dense import Product, dagger, factored
-from sopverify.methods.blocks.single import Single
 from sopverify.problem.problem import Dilation
 
 MAX_WIRES = 6
-"""The width of the largest dense block, and of the largest factor of the miter."""
+"""The width of the largest block whose matrix includes its controls."""
 
 
 @dataclass(slots=True)
@@ -57,7 +57,7 @@ class Block:
     """`matrix` on the wires after the controls, when the controls hold their values.
 
     A block with an `angle`, which has free parameters, is instead rz(angle) on its one wire or, if it has
-    controls, the phase e^{i·angle}.
+    controls, the phase e^{i·angle}. The first wire of a matrix is the highest bit of its index.
     """
 
     wires: tuple[int, ...]
@@ -67,6 +67,8 @@ class Block:
     angle: Angle | None = None
     is_nearly_local: bool = False
     """Whether this is a two-wire block that may be close to one-wire gates."""
+    error: float = 0.0
+    """This block's part of `Fused.error`. Unless it holds a `Share`, its matrix is so near to its gates."""
     original: Block | None = None
     """The block that this one is the inverse of."""
     _nearly: Product | None = field(default=None, init=False)
@@ -79,8 +81,8 @@ class Block:
         return self._nearly
 
     def inverse(self) -> Block:
-        angle = self.angle and -self.angle
-        return Block(self.wires, dagger(self.matrix), [], self.controls, angle, self.is_nearly_local, self)
+        matrix, angle = dagger(self.matrix), self.angle and -self.angle
+        return Block(self.wires, matrix, [], self.controls, angle, self.is_nearly_local, self.error, self)
 
 
 class Tail(NamedTuple):
@@ -88,13 +90,19 @@ class Tail(NamedTuple):
 
     matrix: Array
     pieces: list[Piece]
+    error: float
 
 
 @dataclass
 class Fused:
-    """A dilation with its routing undone: a wire keeps its number wherever swaps take it."""
+    """A dilation as `blocks`, then a tail on every wire, times e^{i·phase}.
+
+    Where routing is undone, a wire keeps its number wherever swaps take it, so `outputs` and `garbage`
+    differ from the source's.
+    """
 
     source: Dilation
+    """The dilation that pieces index: the given one, with its free angles set apart."""
     blocks: list[Block] = field(repr=False)
     tails: dict[int, Tail] = field(repr=False)
     outputs: tuple[int, ...]
@@ -102,6 +110,10 @@ class Fused:
     error: float
     """How far the blocks, the tails and the phase may be from the source, in the operator norm."""
     phase: Angle = ZERO
+
+    def lines_of(self, pieces: Iterable[Piece]) -> list[int]:
+        """The source lines behind some pieces, in order."""
+        return sorted({self.source.lines[index] for index in gate_indices(pieces)} - {0})
 
 
 def gate_indices(pieces: Iterable[Piece]) -> Iterator[int]:

@@ -1,43 +1,18 @@
-"""Rewrites gates with free parameters so that each free angle stands alone, and picks values for them."""
+"""Rewrites gates with free parameters so that each free angle stands alone."""
 
 from __future__ import annotations
 
-import random
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, combinations
+from itertools import combinations
 
 from sopverify.budget import Budget
-from sopverify.circuit.angle import UNDEFINED, Angle
+from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import Step, gate, operation_of, steps_of
 from sopverify.circuit.model import Operation
-from sopverify.problem.problem import Dilation, Problem
+from sopverify.problem.problem import Dilation
 
 _MAX_EXPANDED_WIRES = 3
-_TENTHS = (5, 1, 9, 15, 40, -5, -15, -40)
-_TRIES = 40
-
-
-def usable_values(problem: Problem, budget: Budget) -> dict[str, Angle] | None:
-    """Values at which every angle is a real number, if a short search finds some."""
-    generator = random.Random(0)
-    for attempt in range(_TRIES):
-        choices = _TENTHS[attempt : attempt + 1] or _TENTHS
-        values = {name: Angle(0, generator.choice(choices), 10) for name in problem.parameters}
-        with suppress(*UNDEFINED):
-            require_values(problem, values, budget)
-            return values
-    return None
-
-
-def require_values(problem: Problem, values: Mapping[str, Angle], budget: Budget) -> None:
-    """Raises one of UNDEFINED unless every angle is a real number at these values."""
-    gates = chain(problem.a.gates, problem.b.gates) if values else ()
-    for angle in {angle for operation in gates for angle in operation.angles if angle.atoms}:
-        if any(atom.arguments for atom, _ in angle.atoms):
-            budget.check()
-            angle.substitute(values).phase()
 
 
 def isolate_parameters(dilation: Dilation, budget: Budget) -> Dilation:
@@ -46,8 +21,8 @@ def isolate_parameters(dilation: Dilation, budget: Budget) -> Dilation:
     lines: list[int] = []
     for operation, line in zip(dilation.gates, dilation.lines, strict=True):
         if any(angle.parameters for angle in operation.angles):
-            budget.check()
             parts = [part for step in steps_of(operation) for part in _isolated(step)]
+            budget.spend(30 * len(parts))
         else:
             parts = [operation]
         gates += parts
