@@ -12,9 +12,9 @@ from typing import NamedTuple
 from sopverify.budget import Budget
 from sopverify.circuit.gates import renumbered
 from sopverify.evidence.finding import Fault
+from sopverify.linalg.paulis import Pauli
 from sopverify.problem.problem import Dilation, Problem
 from sopverify.simulation.miter import Miter
-from sopverify.simulation.paulis import Pauli
 from sopverify.simulation.rotations import RotationForm, form_of
 
 _MAX_QUBITS = 2

@@ -10,9 +10,9 @@ from sopverify.budget import Budget
 from sopverify.circuit.gates import gate, inverse_gates
 from sopverify.circuit.model import Operation
 from sopverify.evidence.witness import Witness
+from sopverify.linalg.parity import members
 from sopverify.lower.channels import lower_event
 from sopverify.methods.pathsum.normal_forms import clifford_forms
-from sopverify.packed.parity import members
 from sopverify.packed.rounding import DECIMAL_NOISE
 from sopverify.packed.rules import Reducer
 from sopverify.packed.summation import weight_of

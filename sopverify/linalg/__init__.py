@@ -1,4 +1,8 @@
-"""Small linear algebra, for every method.
+"""The linear algebra that the methods share, and the bounds on its rounding. Start with `rounding`.
 
-`dense` has small unitaries, and needs NumPy.
+- `parity`: sets and vectors over GF(2), held in ints.
+- `paulis` and `tableau`: Pauli products, and Clifford operators by what they do to those.
+- `dense`: small unitaries, their products and their tensor factors.
+
+Only `dense` imports NumPy.
 """

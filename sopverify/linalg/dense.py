@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sopverify.budget import DoesNotApply
 from sopverify.circuit.matrices import Array
+from sopverify.linalg.rounding import above, dot_error, product_error
 
 IDENTITY: Array = np.eye(2, dtype=np.complex128)
 PAULI_Z: Array = np.diag([1, -1]).astype(np.complex128)
@@ -22,6 +24,8 @@ SWAPPED_ROWS = np.array([0, 2, 1, 3])
 """The basis states of two wires after a swap."""
 _ROUNDING_NOISE = 1e-13
 _FLAT = 1e-4
+_MOST_DEFECT = 1e-8
+"""Its square is less than one rounding."""
 _IDENTITY_ON_TWO: Array = np.eye(4, dtype=np.complex128)
 
 
@@ -34,8 +38,8 @@ class Product(NamedTuple):
 
 
 def rounding(size: int) -> float:
-    """A bound on the operator-norm error of one floating-point product of unitaries with `size` rows."""
-    return 1e-15 * size * size
+    """A bound on the error of three products of unitaries with `size` rows: about 1e-15·size²."""
+    return 3 * product_error(size)
 
 
 def argument(number: complex) -> float:
@@ -92,33 +96,61 @@ def pulled_back(unitary: Array, position: int, observable: Array) -> Array:
 
 
 def eigenbasis(observable: Array) -> Array:
-    """The eigenvectors as columns, by falling eigenvalue."""
-    return np.asarray(np.linalg.eigh(observable)[1][:, ::-1], np.complex128)
+    """A unitary whose columns are the eigenvectors, as LAPACK proposes them, by falling eigenvalue."""
+    return polished(np.asarray(np.linalg.eigh(observable)[1][:, ::-1], np.complex128))
 
 
 def frobenius(matrix: Array) -> float:
     """A quick bound on the operator norm."""
-    return math.sqrt(np.vdot(matrix, matrix).real)
+    return above(math.sqrt(np.vdot(matrix, matrix).real), matrix.size + 1)
 
 
 def norm(matrix: Array) -> float:
-    """A bound on the operator norm, which is tight unless it is negligible."""
-    quick = frobenius(matrix)
-    if quick < NEGLIGIBLE:
-        return quick
-    if matrix.shape == (4, 4):
+    """A bound on the operator norm, which is within 0.1% of it unless it is negligible.
+
+    It takes plain products only. Since ‖M‖² = ‖M†M‖, each squaring halves the logarithm of the factor by
+    which the Frobenius norm overshoots. Rounding takes at most a share `slip` off the norm of a square,
+    and the roots that undo the squarings leave less than one such share in all.
+    """
+    bound = frobenius(matrix)
+    if bound < NEGLIGIBLE:
+        return bound
+    slip = dot_error(len(matrix)) * min(matrix.shape)
+    power = dagger(matrix).dot(matrix)
+    if power.shape == (4, 4):
         # A dropped rotation has equal singular values. No square of one is further than `spread` from `mean`.
-        mean = quick * quick / 4
-        spread = frobenius(dagger(matrix).dot(matrix) - mean * _IDENTITY_ON_TWO)
+        mean = bound * bound / 4
+        spread = frobenius(power - mean * _IDENTITY_ON_TWO)
         if spread < _FLAT * mean:
-            return math.sqrt(mean + spread)
-    return float(np.linalg.svd(matrix, compute_uv=False)[0])
+            return above(math.sqrt(mean + spread) * (1 + slip), 4)
+    bound, exponent = 1.0, 0.5
+    for _ in range(2):
+        scale = frobenius(power)
+        bound *= scale**exponent
+        power = power / scale
+        for _ in range(5):
+            power = dagger(power).dot(power)
+        exponent /= 32
+    slip += dot_error(len(power)) * len(power)
+    return above(bound * float(frobenius(power) ** exponent) * (1 + 2 * slip), 16 + len(power))
+
+
+def polished(proposal: Array) -> Array:
+    """A matrix within `rounding` of a unitary, from one that is said to be unitary, or each in a stack.
+
+    If Q†Q = 1 − E, the singular values of Q + Q·E/2 are within ‖E‖² of 1. That is two products and a sum.
+    """
+    defect = np.eye(proposal.shape[-1]) - proposal.conj().swapaxes(-1, -2) @ proposal
+    if not frobenius(defect) < _MOST_DEFECT:
+        raise DoesNotApply("LAPACK proposed a matrix that is not unitary")
+    unitary: Array = proposal + proposal @ defect / 2
+    return unitary
 
 
 def nearest_unitary(matrix: Array) -> Array:
+    """Surely a unitary, within `rounding`. That it is the nearest is only LAPACK's proposal."""
     left, _, right = np.linalg.svd(matrix)
-    unitary: Array = left @ right
-    return unitary
+    return polished(left @ right)
 
 
 @lru_cache(maxsize=128)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, Step, local_steps
 from sopverify.circuit.model import Operation
-from sopverify.lower.tableau import CX, CZ, QUARTERS, CliffordStep, H, X
+from sopverify.linalg.tableau import CX, CZ, QUARTERS, CliffordStep, H, X
 from sopverify.packed.rounding import denoise
 
 

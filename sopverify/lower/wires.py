@@ -9,9 +9,10 @@ from operator import attrgetter
 from sopverify.budget import TooLarge
 from sopverify.circuit.angle import PI
 from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, Step
+from sopverify.linalg.parity import CONSTANT
+from sopverify.linalg.tableau import CliffordStep, Tableau
 from sopverify.lower.program import Program, Programs
-from sopverify.lower.tableau import CliffordStep, apply_images, images_under
-from sopverify.packed.parity import CONSTANT
+from sopverify.lower.tableau import apply_tableau
 from sopverify.packed.products import add_product_phase, live_factors
 from sopverify.packed.rules import Reducer
 from sopverify.packed.term import Origin
@@ -129,7 +130,9 @@ class Wires:
                 yield zip(steps, map(_qubits_of, reversed(self._dilation.gates[chunk])), strict=True)
 
         row_of = {wire: self.row_of[wire] for wire in sorted(wires)}
-        apply_images(self._reducer, *images_under(chain.from_iterable(backward_chunks()), row_of), row_of)
+        tableau = Tableau(row_of)
+        tableau.prepend(chain.from_iterable(backward_chunks()))
+        apply_tableau(self._reducer, tableau, row_of)
         self._reducer.record("Clifford run")
 
     def _apply_gate(self, program: Program, index: int) -> None:

@@ -10,7 +10,7 @@ from sopverify.calculus.polynomial import Boolean, Monomial
 from sopverify.calculus.scalar import Scalar
 from sopverify.calculus.term import Term
 from sopverify.circuit.angle import PI, ZERO, Angle
-from sopverify.packed.parity import CONSTANT, linear_part, mask_of, members
+from sopverify.linalg.parity import CONSTANT, linear_part, mask_of, members
 from sopverify.packed.products import add_product_phase, variable_for
 from sopverify.packed.rounding import EIGHTH_TURNS
 from sopverify.packed.term import PackedTerm

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from sopverify.packed.parity import linear_part, mask_of, members
+from sopverify.linalg.parity import linear_part, mask_of, members
 from sopverify.packed.term import PackedTerm
 
 

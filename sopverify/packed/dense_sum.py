@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sopverify.circuit.angle import PHASE_ROUNDING, PI, Angle
+from sopverify.linalg.parity import members
 from sopverify.packed.amplitude import MAX_EXACT_TERMS, NUMBERS, Amplitude
-from sopverify.packed.parity import members
 from sopverify.packed.term import PackedTerm
 
 _MAX_DENOMINATOR = 1 << 32

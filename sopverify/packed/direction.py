@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 from collections import defaultdict
 
-from sopverify.packed.parity import dependencies, highest, linear_part, members
+from sopverify.linalg.parity import dependencies, highest, linear_part, members
 from sopverify.packed.rounding import EIGHTH_TURNS
 from sopverify.packed.rules import Reducer
 from sopverify.packed.term import PackedTerm

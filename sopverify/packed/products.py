@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from sopverify.circuit.angle import PI, Angle
-from sopverify.packed.parity import CONSTANT
+from sopverify.linalg.parity import CONSTANT
 from sopverify.packed.term import Origin, PackedTerm
 
 MAX_FACTORS = 6

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sopverify.packed.parity import linear_part, members
+from sopverify.linalg.parity import linear_part, members
 
 
 class QuadraticPhase:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from sopverify.budget import Budget
 from sopverify.evidence.trace import Stage
-from sopverify.packed.parity import CONSTANT, highest, linear_part, members
+from sopverify.linalg.parity import CONSTANT, highest, linear_part, members
 from sopverify.packed.term import PackedTerm
 
 _PIVOT_CANDIDATES = 12

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from sopverify.budget import Budget, TooLarge
+from sopverify.linalg.parity import highest, linear_part, members
 from sopverify.packed.amplitude import Amplitude
 from sopverify.packed.copying import doubled, part_of
 from sopverify.packed.direction import reduce_fully
-from sopverify.packed.parity import highest, linear_part, members
 from sopverify.packed.rounding import EIGHTH_TURNS
 from sopverify.packed.rules import Reducer
 from sopverify.packed.term import PackedTerm

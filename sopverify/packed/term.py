@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sopverify.circuit.angle import ZERO, Angle
-from sopverify.packed.parity import linear_part, members
+from sopverify.linalg.parity import linear_part, members
 from sopverify.packed.quadratic import QuadraticPhase
 from sopverify.packed.rounding import denoise
 

@@ -12,9 +12,9 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, gate, inverse_gates, local_steps, renumbered
 from sopverify.circuit.matrices import STEP_ROUNDING
 from sopverify.circuit.model import Operation
-from sopverify.packed.parity import members
+from sopverify.linalg.paulis import Pauli, Rotation
+from sopverify.linalg.tableau import CX, H, Tableau
 from sopverify.problem.problem import Dilation
-from sopverify.simulation.paulis import Pauli, Rotation
 from sopverify.simulation.preparation import pauli_eigenstate
 
 _MAX_PHASE_WIDTH = 7
@@ -30,9 +30,8 @@ class RotationForm:
         self.zeros = zeros
         self.error = 0.0
         """A bound on the operator norm of what rounding has changed."""
-        self._x = [Pauli(x=1 << wire) for wire in range(width)]
-        self._z = [Pauli(z=1 << wire) for wire in range(width)]
-        """C†·X·C and C†·Z·C for each wire."""
+        self._undo = Tableau({wire: wire for wire in range(width)})
+        """C†."""
         self._rotations: dict[int, Rotation] = {}
         self._times: dict[Pauli, list[int]] = {}
         self._clock = 0
@@ -48,17 +47,16 @@ class RotationForm:
 
     def ends_on(self, paulis: Iterable[Pauli], wire: int) -> bool:
         """Whether C·P·C† has a letter on the wire, for any of these P."""
-        x, z = self._x[wire], self._z[wire]
+        x, z = self._undo.of_x(wire), self._undo.of_z(wire)
         return any(pauli.anticommutes(x) or pauli.anticommutes(z) for pauli in paulis)
 
     def before_clifford(self, pauli: Pauli) -> Pauli:
         """C†·P·C."""
-        factors = [self._x[wire] for wire in members(pauli.x)] + [self._z[wire] for wire in members(pauli.z)]
-        return reduce(Pauli.times, factors, Pauli(power=pauli.power))
+        return self._undo.image(pauli)
 
     def rename(self, wires: Sequence[int]) -> None:
         """Appends the permutation that moves `wires[k]` to wire k."""
-        self._x, self._z = [self._x[wire] for wire in wires], [self._z[wire] for wire in wires]
+        self._undo.prepend_renaming(dict(enumerate(wires)))
 
     def append(self, gates: Iterable[Operation], budget: Budget) -> None:
         for operation in gates:
@@ -72,17 +70,14 @@ class RotationForm:
                 elif kind == HADAMARD:
                     self._hadamard(wires[0])
                 else:
-                    for images in (self._x, self._z):
-                        images[wires[0]], images[wires[1]] = images[wires[1]], images[wires[0]]
+                    self._undo.prepend_renaming({wires[0]: wires[1], wires[1]: wires[0]})
 
     def _hadamard(self, wire: int) -> None:
-        self._x[wire], self._z[wire] = self._z[wire], self._x[wire]
+        self._undo.prepend([([(H, 0, 0)], [wire])])
 
     def _flip(self, wires: list[int]) -> None:
         if len(wires) == 2:
-            control, target = wires
-            self._x[control] = self._x[control].times(self._x[target])
-            self._z[target] = self._z[target].times(self._z[control])
+            self._undo.prepend([([(CX, 0, 1)], wires)])
         else:
             self._hadamard(wires[-1])
             self._phase(math.pi, wires)
@@ -96,7 +91,7 @@ class RotationForm:
         for size in range(1, len(wires) + 1):
             share = angle * (-1) ** (size + 1) / 2 ** (len(wires) - 1)
             for chosen in combinations(wires, size):
-                axis = reduce(Pauli.times, [self._z[wire] for wire in chosen])
+                axis = reduce(Pauli.times, map(self._undo.of_z, chosen))
                 if not self._absorbed(axis, share, chosen):
                     self._rotate(axis, share)
 
@@ -107,11 +102,8 @@ class RotationForm:
         if rest > _NEGLIGIBLE_ANGLE:
             return False
         self.error += rest
-        wires = range(self.width) if only_x_of is None else only_x_of
-        for images in (self._x, self._z) if only_x_of is None else (self._x,):
-            for wire in wires if quarters % 4 else ():
-                if images[wire].anticommutes(axis):  # Then R†·P·R = P·(cos − i·sin·axis).
-                    images[wire] = images[wire].times(axis if quarters % 2 else Pauli(), -quarters)
+        if quarters % 4:
+            self._undo.append_turn(axis, -quarters, only_x_of)
         return True
 
     def _plain(self, axis: Pauli, angle: float) -> Rotation:

@@ -8,10 +8,10 @@ import pytest
 
 from sopverify.budget import Budget
 from sopverify.circuit.angle import PI, Angle
+from sopverify.linalg.parity import dependencies, mask_of, members
 from sopverify.packed.convert import pack_into, unpack
 from sopverify.packed.copying import copy_of
 from sopverify.packed.direction import reduce_fully
-from sopverify.packed.parity import dependencies, mask_of, members
 from sopverify.packed.products import add_product_phase
 from sopverify.packed.rules import Reducer
 from sopverify.packed.summation import value_of, weight_of

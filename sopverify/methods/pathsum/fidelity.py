@@ -8,9 +8,9 @@ from typing import Any
 
 from sopverify.circuit.angle import PHASE_ROUNDING
 from sopverify.evidence.finding import Finding
+from sopverify.linalg.parity import dependencies, linear_part
 from sopverify.lower.channels import Lowered
 from sopverify.packed.copying import copy_of
-from sopverify.packed.parity import dependencies, linear_part
 from sopverify.packed.rounding import EIGHTH_TURNS
 from sopverify.packed.rules import Reducer
 from sopverify.problem.problem import Problem

@@ -10,10 +10,11 @@ from random import Random
 from sopverify.budget import Budget, GaveUp
 from sopverify.circuit.gates import inverse_gates
 from sopverify.evidence.finding import Finding
+from sopverify.linalg.paulis import POWERS_OF_I, Pauli
+from sopverify.methods.states.propagator import Propagator, Terms
 from sopverify.problem.problem import Problem
 from sopverify.simulation.events import Event
 from sopverify.simulation.miter import Miter
-from sopverify.simulation.paulis import POWERS_OF_I, Pauli, Propagator, Terms
 from sopverify.simulation.probes import pauli_probe, shown_by
 from sopverify.simulation.rotations import RotationForm, form_of, gates_of, to_z_basis
 from sopverify.simulation.states import first_settling
