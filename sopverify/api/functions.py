@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import operator
 import os
+import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from time import monotonic
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
-from sopverify.api.arguments import options_within, start_state
+from sopverify.api import work
 from sopverify.api.results import Result
 from sopverify.budget import Budget, GaveUp
 from sopverify.calculus.term import Term
@@ -17,9 +19,9 @@ from sopverify.circuit.model import Circuit, Layout
 from sopverify.decide.result import Reduction, Simulation
 from sopverify.errors import InputError
 from sopverify.problem.options import DEFAULT_TIMEOUT, DEFAULT_TOLERANCE, Options
-from sopverify.read.files import read_source, read_text
 from sopverify.read.layout import read_layout
 from sopverify.report import failures
+from sopverify.worker.pool import Pool
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -28,6 +30,11 @@ Source: TypeAlias = "str | os.PathLike[str] | QuantumCircuit | Circuit | Term"
 LayoutSource: TypeAlias = (
     "Layout | Sequence[Sequence[int]] | dict[str, Sequence[int]] | str | os.PathLike[str]"
 )
+T = TypeVar("T")
+
+_POOL = Pool(work.import_the_verifier)
+_OWN_STREAM = re.compile(r"-|/dev/stdin|/dev/fd/.*|/proc/self/.*")
+"""Paths that would mean something else in another process."""
 
 
 def load(source: Source) -> Circuit | Term:
@@ -35,7 +42,7 @@ def load(source: Source) -> Circuit | Term:
 
     A string that holds a semicolon or a line break, and names no file, is text. Raises InputError.
     """
-    return _load(source, "<text>")
+    return work.read(_operand(source, "<text>", Budget()))
 
 
 def compare(
@@ -60,8 +67,6 @@ def compare(
     `layout` is a Layout, "auto", or the path of a layout file. A transpiled Qiskit circuit brings its own.
     Raises InputError for bad input. Running out of time is no error: the verdict is then "unknown".
     """
-    from sopverify.commands.compare import compare as decide
-
     options = Options(
         input=input,
         observe=observe,
@@ -76,12 +81,14 @@ def compare(
         trace=trace,
         witness=witness,
     )
-    budget = Budget(timeout)
+    started, budget = monotonic(), Budget(timeout)
     try:
-        result = decide(_load(a, "<text A>"), _load(b, "<text B>"), options_within(options, budget))
+        operands = _operand(a, "<text A>", budget), _operand(b, "<text B>", budget)
+        return _run(work.compare, budget, *operands, options)
     except (GaveUp, MemoryError) as error:
-        result = failures.undecided(error, options)
-    return Result(**vars(result))
+        result = Result(**vars(failures.undecided(error, options)))
+        result.seconds = monotonic() - started
+        return result
 
 
 def reduce(
@@ -98,8 +105,6 @@ def reduce(
     Public in the result: `term`, `clifford`, `fingerprint`, `inputs`, `outputs`, `assumptions`, `warnings`.
     Raises InputError for bad input, and TimeoutError for work beyond the budget.
     """
-    from sopverify.commands.reduce import reduce as reduce_source
-
     options = Options(
         input=input,
         observe=observe,
@@ -108,7 +113,7 @@ def reduce(
         timeout=timeout,
     )
     with _time_limit(timeout) as budget:
-        return reduce_source(load(source), options_within(options, budget))
+        return _run(work.reduce, budget, _operand(source, "<text>", budget), options)
 
 
 def simulate(source: Source, start: str | None, end: str, *, timeout: float = DEFAULT_TIMEOUT) -> Simulation:
@@ -118,29 +123,32 @@ def simulate(source: Source, start: str | None, end: str, *, timeout: float = DE
     Public in the result: `amplitude`, `probability`, `exact_value`, `error`, `inputs`, `outputs`, `warnings`.
     Raises InputError for bad input, and TimeoutError for work beyond the budget.
     """
-    from sopverify.commands.simulate import simulate as simulate_source
-
     options = Options(timeout=timeout)
     with _time_limit(timeout) as budget:
-        loaded = load(source)
-        return simulate_source(loaded, start_state(loaded, start), end, options_within(options, budget))
+        return _run(work.simulate, budget, _operand(source, "<text>", budget), start, end, options)
 
 
 graph_state = Term.graph_state
 
 
-def _load(source: Any, text_name: str) -> Circuit | Term:
+def _run(function: Callable[..., T], budget: Budget, *arguments: object) -> T:
+    return _POOL.call(budget.deadline, function, budget.deadline, *arguments)
+
+
+def _operand(source: Any, text_name: str, budget: Budget) -> work.Operand:
+    """Files and text are left to the worker, whose timer can interrupt the reading."""
     if isinstance(source, Circuit | Term):
         return source
     if isinstance(source, str) and (";" in source or "\n" in source) and not os.path.isfile(source):
-        return read_text(source, text_name)
+        return work.Unread(text_name, source)
     if isinstance(source, str | os.PathLike):
-        return read_source(os.fspath(source))
+        file = work.Unread(os.fspath(source))
+        return work.read(file) if _OWN_STREAM.fullmatch(file.name) else file
     # Whoever holds a Qiskit circuit has imported Qiskit, so nobody else waits for that import.
     if "qiskit" in sys.modules and isinstance(source, sys.modules["qiskit"].QuantumCircuit):
         from sopverify.read.qiskit_circuit import from_qiskit
 
-        return from_qiskit(source)
+        return from_qiskit(source, budget=budget)
     raise TypeError(
         f"expected a path, OpenQASM text, a QuantumCircuit or a Term, not {type(source).__name__}"
     )

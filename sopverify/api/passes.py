@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from sopverify.api.assertion import passes
 from sopverify.api.functions import compare
-from sopverify.api.results import Result
+from sopverify.api.results import Result, with_hint
 from sopverify.circuit.model import Circuit, Layout
 from sopverify.decide.result import Verdict
 
@@ -75,7 +75,7 @@ class PassChecker:
         self.results.append((pass_.name(), result))
         if not passes(result, self._allow_unknown):
             if self._holds_from_zero(result):
-                result.hints += (_ZERO_HINT,)
+                result = with_hint(result, _ZERO_HINT)
             raise BrokenPass(_message(pass_.name(), count, result, undecided), pass_.name(), result, circuit)
 
     def _check(self, current: Circuit, dag: Any, properties: Any) -> Result | None:

@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from importlib import import_module
 from time import monotonic
 
 from sopverify.api.arguments import options_within
+from sopverify.api.work import import_the_verifier
 from sopverify.batch.pair import Pair
-from sopverify.batch.worker import Worker, WorkerDied
 from sopverify.budget import Budget, GaveUp
 from sopverify.errors import InputError
 from sopverify.report.batch.outcome import Outcome
 from sopverify.report.failures import undecided
+from sopverify.worker.process import Worker, WorkerDied
 
 _GRACE_SECONDS = 0.9
 """Work that keeps to its own deadline gets this long to say what it knows."""
 
 
 def new_worker() -> Worker:
-    return Worker(_import_the_verifier)
+    return Worker(import_the_verifier)
 
 
 def check_in(worker: Worker, pair: Pair) -> Outcome:
@@ -31,11 +31,6 @@ def check_in(worker: Worker, pair: Pair) -> Outcome:
     except WorkerDied as error:
         outcome = Outcome.of_crash(error.with_traceback(None))
     return replace(outcome, seconds=monotonic() - started)
-
-
-def _import_the_verifier() -> None:
-    for module in ("sopverify.read.files", "sopverify.commands.compare"):
-        import_module(module)
 
 
 def _check(pair: Pair) -> Outcome:

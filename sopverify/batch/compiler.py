@@ -13,10 +13,10 @@ from pathlib import Path
 from sopverify.batch.copies import place_under, unpack, with_includes
 from sopverify.batch.discovery import LAYOUT_SUFFIX, layout_beside, stem_of
 from sopverify.batch.pair import Pair
-from sopverify.batch.worker import Worker, WorkerDied, ending
 from sopverify.budget import GaveUp
 from sopverify.errors import InputError
 from sopverify.report.destination import refuse_to_overwrite, writing
+from sopverify.worker.process import Worker, WorkerDied, ending
 
 _PLACEHOLDER = re.compile(r"\{(input|output|layout)\}")
 _USAGE = "Write it as: --compile 'mycompiler {input} -o {output}'"
@@ -63,7 +63,8 @@ class Compiler:
         prints_circuit = not any("{output}" in word for word in self.words)
         limits = {"seconds": pair.options.timeout, "memory_mb": pair.memory_mb}
         try:
-            status = worker.call(_run, command, output if prints_circuit else log, log, **limits)
+            printed = output if prints_circuit else log
+            status = worker.call(_run, command, dict(os.environ), printed, log, **limits)
             failure = ending(status) if status else "" if output.is_file() else "wrote no output file"
         except (GaveUp, WorkerDied) as error:
             failure = f"was stopped: {error}"
@@ -94,9 +95,10 @@ class Compiler:
                 shutil.copyfile(layout_file, layout_copy)
 
 
-def _run(command: list[str], printed: Path, log: Path) -> int:
+def _run(command: list[str], environment: dict[str, str], printed: Path, log: Path) -> int:
+    """The compiler gets the user's environment, not the worker's, which allows no threads."""
     with printed.open("ab") as output, log.open("ab") as errors:
-        return subprocess.run(command, stdout=output, stderr=errors, check=False).returncode
+        return subprocess.run(command, stdout=output, stderr=errors, env=environment, check=False).returncode
 
 
 def _last_words(log: Path) -> str:

@@ -15,9 +15,9 @@ from typing import TYPE_CHECKING
 from sopverify.batch.check import check_in, new_worker
 from sopverify.batch.compiler import Compiler
 from sopverify.batch.pair import Pair
-from sopverify.batch.worker import Worker
 from sopverify.errors import InputError
 from sopverify.report.batch.outcome import Outcome
+from sopverify.worker.process import Worker
 
 if TYPE_CHECKING:
     from sopverify.batch.cluster import Cluster

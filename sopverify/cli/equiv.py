@@ -12,7 +12,7 @@ import click
 from sopverify.budget import GaveUp
 from sopverify.cli import options as shared
 from sopverify.cli.help import Command
-from sopverify.cli.session import GRACE_FOR_FILES, Session
+from sopverify.cli.session import Session
 from sopverify.errors import InputError
 from sopverify.report.comparison import add_result
 from sopverify.report.destination import refuse_to_overwrite, save_text
@@ -22,6 +22,7 @@ from sopverify.report.terminal import page_for, styled, write
 from sopverify.report.terms import FORMATS, format_for, rendered
 from sopverify.report.witnesses import save_witness, witness_paths
 from sopverify.status import STATUS_OF_VERDICT
+from sopverify.worker.alarm import GRACE_FOR_FILES
 
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term

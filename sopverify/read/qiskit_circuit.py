@@ -12,6 +12,7 @@ from qiskit import qpy
 from qiskit.circuit import library
 from qiskit.circuit.classical import expr
 
+from sopverify.budget import Budget
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import gate
 from sopverify.circuit.logic import Logic
@@ -27,11 +28,12 @@ from sopverify.read.refusal import Refusal
 
 _RENAMED = {"global_phase": "gphase"}
 _LONGEST_PARAMETER = 40
+_WORK_PER_INSTRUCTION = 20
 
 
-def from_qiskit(circuit: Any, name: str = "<circuit>") -> Circuit:
+def from_qiskit(circuit: Any, name: str = "<circuit>", budget: Budget | None = None) -> Circuit:
     """Reads a `QuantumCircuit`. The source of the result is a listing with one line per instruction."""
-    reader = _Reader(name)
+    reader = _Reader(name, budget or Budget())
     try:
         with room_to_build():
             reader.read(circuit)
@@ -68,7 +70,8 @@ class _Frame(NamedTuple):
 
 
 class _Reader:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, budget: Budget) -> None:
+        self._budget = budget
         self.builder = Builder(name)
         self.listing: list[str] = []
         self._flow = Flow(self.builder)
@@ -124,6 +127,7 @@ class _Reader:
         for position, item in enumerate(source.data):
             if self._flow.has_surely_jumped():
                 break
+            self._budget.spend(_WORK_PER_INSTRUCTION)
             self._flow.step()
             self._flow.unless_jumped(partial(self._instruction, item, frame, position))
         self._depth -= 1

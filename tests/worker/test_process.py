@@ -7,8 +7,8 @@ import time
 
 import pytest
 
-from sopverify.batch.worker import Worker, WorkerDied
 from sopverify.budget import GaveUp
+from sopverify.worker.process import Worker, WorkerDied
 from tests.cli.harness import PATIENCE, has_ended, wait_for
 
 AMPLE = {"seconds": PATIENCE, "memory_mb": 1000}

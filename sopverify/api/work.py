@@ -1,0 +1,86 @@
+"""The library's functions as a worker runs them, under the same timer as the commands."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from importlib import import_module
+from time import monotonic
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from sopverify.api.arguments import options_within, start_state
+from sopverify.api.results import Result, detach, keep_circuits
+from sopverify.budget import Budget, GaveUp
+from sopverify.circuit.model import Circuit
+from sopverify.decide.result import Reduction, Simulation
+from sopverify.problem.options import Options
+from sopverify.report.failures import undecided
+from sopverify.worker.alarm import GRACE_FOR_FILES, GRACE_FOR_TRACE, GRACE_FOR_WORK, Alarm
+
+if TYPE_CHECKING:
+    from sopverify.calculus.term import Term
+
+
+class Unread(NamedTuple):
+    """A file, or OpenQASM text under that name."""
+
+    name: str
+    text: str | None = None
+
+
+Operand: TypeAlias = "Unread | Circuit | Term"
+
+
+def read(operand: Operand) -> Circuit | Term:
+    if not isinstance(operand, Unread):
+        return operand
+    from sopverify.read.files import read_source, read_text
+
+    return read_source(operand.name) if operand.text is None else read_text(operand.text, operand.name)
+
+
+def import_the_verifier() -> None:
+    for module in ("sopverify.read.files", "sopverify.commands.compare"):
+        import_module(module)
+
+
+def compare(deadline: float, a: Operand, b: Operand, options: Options) -> Result:
+    from sopverify.commands.compare import compare as decide
+
+    started, found = monotonic(), None
+    try:
+        with Alarm(deadline + GRACE_FOR_WORK):
+            found = decide(read(a), read(b), _until(deadline, options))
+    except (GaveUp, MemoryError) as error:
+        found = undecided(error, options) if found is None else found
+    result = Result(**vars(found))
+    result.seconds = monotonic() - started
+    if result.witness:
+        with suppress(GaveUp, MemoryError), Alarm(deadline + GRACE_FOR_FILES):
+            keep_circuits(result)
+    if any(stage.steps for stage in result.stages):
+        with suppress(GaveUp, MemoryError), Alarm(deadline + GRACE_FOR_TRACE):
+            return detach(result)
+        for stage in result.stages:
+            stage.steps = None
+        result.warnings += ("The trace is left out: the budget ran out first. Raise the timeout.",)
+    return detach(result)
+
+
+def reduce(deadline: float, source: Operand, options: Options) -> Reduction:
+    from sopverify.commands.reduce import reduce as reduce_source
+
+    with Alarm(deadline + GRACE_FOR_WORK):
+        return reduce_source(read(source), _until(deadline, options))
+
+
+def simulate(deadline: float, source: Operand, start: str | None, end: str, options: Options) -> Simulation:
+    from sopverify.commands.simulate import simulate as simulate_source
+
+    with Alarm(deadline + GRACE_FOR_WORK):
+        loaded = read(source)
+        return simulate_source(loaded, start_state(loaded, start), end, _until(deadline, options))
+
+
+def _until(deadline: float, options: Options) -> Options:
+    """The monotonic clock is the same in every process of a machine."""
+    return options_within(options, Budget(deadline - monotonic()))

@@ -1,0 +1,60 @@
+"""The life of a worker: it answers calls, and ends when its parent does."""
+
+from __future__ import annotations
+
+import gc
+import os
+import pickle
+import select
+import signal
+from contextlib import suppress
+
+from sopverify.budget import GaveUp
+from sopverify.errors import InputError
+from sopverify.worker.messages import packed, receive, send
+
+
+def serve() -> None:
+    gc.set_threshold(100_000)  # The work makes many objects and few cycles.
+    if os.name == "posix":
+        os.closerange(3, min(os.sysconf("SC_OPEN_MAX"), 4096))  # A pipe of the parent's must be free to end.
+        signal.pthread_sigmask(signal.SIG_SETMASK, ())  # The thread that started this may block the timer.
+    # The pipes move to descriptors of their own, so that nothing a call reads or prints can touch them.
+    requests, replies = os.fdopen(os.dup(0), "rb", 0), os.fdopen(os.dup(1), "wb", 0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    if os.name == "posix":
+        _end_when_closed(requests.fileno())
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            send(replies, _reply(receive(requests)))
+    os._exit(0)
+
+
+def _reply(request: bytes) -> bytes:
+    try:
+        function, arguments = pickle.loads(request)
+        return packed((True, function(*arguments)))
+    except Exception as error:
+        if not isinstance(error, InputError | GaveUp | MemoryError):
+            import traceback
+
+            error.add_note(f"In the worker process:\n{traceback.format_exc()}")
+        return packed((False, error))
+
+
+def _end_when_closed(pipe: int) -> None:
+    """A parent that is killed cannot stop a call. Its pipe closes, and a signal says so without a thread."""
+    import fcntl
+
+    poller = select.poll()
+    poller.register(pipe, select.POLLHUP)
+
+    def end_if_closed(*_: object) -> None:
+        if poller.poll(0):
+            os.killpg(os.getpid(), signal.SIGKILL)
+
+    signal.signal(signal.SIGIO, end_if_closed)
+    with suppress(OSError):
+        fcntl.fcntl(pipe, fcntl.F_SETOWN, os.getpid())
+        fcntl.fcntl(pipe, fcntl.F_SETFL, fcntl.fcntl(pipe, fcntl.F_GETFL) | os.O_ASYNC)
