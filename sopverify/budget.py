@@ -86,12 +86,23 @@ class Budget:
         share._limit = min(self._limit, self._meter.spent + work)
         return share
 
-    def in_instalments(self, first: float, wait_for_more: Callable[[float], float]) -> Budget:
+    def in_instalments(self, wait_for_more: Callable[[float], float]) -> Budget:
         """A budget that counts from 0 and pauses: told the work so far, `wait_for_more` gives a new total."""
         paced = Budget()
         paced.deadline = self.deadline
-        paced._meter.granted, paced._meter.wait_for_more = first, wait_for_more
+        paced._meter.wait_for_more = wait_for_more
+        paced.ask_again()
         return paced
+
+    def ask_again(self) -> None:
+        """Withdraws what is left of the last instalment."""
+        self._meter.granted = self._meter.spent
+
+    def ending_early(self, part: float) -> Budget:
+        """A budget whose time ends sooner by this part of what is left. Its work counts here too."""
+        share = self.share(math.inf)
+        share.deadline = monotonic() + (1 - part) * self.remaining()
+        return share
 
     def remaining(self) -> float:
         """Seconds until the user's time limit."""

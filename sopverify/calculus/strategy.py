@@ -108,10 +108,11 @@ class Rewriter:
         draft, applied = self._draft, False
         self._collect_changes()
         while worklist := next((worklist for worklist in self._worklists if worklist.heap), None):
-            self._budget.check()
+            self._budget.spend(6)
             rule, place = worklist.rule, worklist.pop()
             if _is_site(draft, rule.site, place) and (match := rule.match(draft, place)):
                 rule.apply(draft, match)
+                self._budget.spend(30 + len(draft.touched) * (3 + len(match.polynomial)))
                 self._record(rule, match)
                 self._collect_changes()
                 applied = True

@@ -19,9 +19,9 @@ def main() -> NoReturn:
     started = time.monotonic() - time.process_time()
     # The work makes many objects and few cycles, so frequent collections would find nothing.
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
-    # The matrices are small and the methods run side by side, so BLAS threads would only cost start-up time.
+    # The matrices are small and the methods run side by side, and a process with threads may not fork.
     for variable in _THREAD_VARIABLES:
-        os.environ.setdefault(variable, "1")
+        os.environ[variable] = "1"
     try:
         from sopverify.cli.process import prepare_process, run
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from time import monotonic
 from typing import TYPE_CHECKING
 
-from sopverify.budget import Budget, GaveUp
+from sopverify.budget import SECOND, Budget, GaveUp
 from sopverify.circuit.model import Circuit
-from sopverify.decide.plan import Progress, investigate
+from sopverify.decide.dossier import Dossier
+from sopverify.decide.investigate import Progress, investigate
 from sopverify.decide.result import Result, Verdict
-from sopverify.decide.suspects import is_pinned
 from sopverify.decide.verdict import result_of
 from sopverify.evidence.finding import Finding
 from sopverify.problem.match import align
@@ -19,9 +19,10 @@ from sopverify.problem.question import Question
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term
 
-_LAYOUT_HINT_SECONDS = 0.2
-_LAYOUT_HINT_SHARE = 0.05
-"""Of the time, kept for asking whether a layout is all that is missing."""
+_LAYOUT_HINT_WORK = 0.2 * SECOND
+"""Asking whether a layout is all that is missing may take this, and a quarter of the work so far."""
+_KEPT_FOR_DIAGNOSIS = 0.05
+"""Of the time limit, so that an unknown pair still gets its suspect lines and hints."""
 
 
 def compare(
@@ -43,23 +44,25 @@ def compare(
 
 
 def _compare_circuits(a: Circuit, b: Circuit, options: Options, budget: Budget, progress: Progress) -> Result:
-    started = monotonic()
-    share = budget.at_most(budget.remaining() * (1 - _LAYOUT_HINT_SHARE * _lacks_layout(a, b, options)))
+    deciding = budget.ending_early(_KEPT_FOR_DIAGNOSIS)
     if options.layout == "auto":
         from sopverify.layout.search import LayoutSearch
 
-        question, dossier = LayoutSearch(a, b, options, budget, progress).run()
+        search = LayoutSearch(a, b, options, deciding, progress)
+        question, dossier = search.run()
+        likeliest = search.likeliest or (question, dossier)
     else:
         question = align(a, b, options)
-        dossier = investigate(question.problem, options, share, progress)
-    result = result_of(dossier, share, question)
+        dossier = investigate(question.problem, options, deciding, progress)
+        likeliest = question, dossier
+    result = result_of(dossier, question)
     if question.problem.is_pure and not options.exact_phase:
         result.assumptions = ("Global phase is ignored.", *result.assumptions)
-    result.seconds = monotonic() - started
     result.warnings += _unshared_parameters(a, b)
     if not result and budget.remaining():
         # The verdict stands, whatever happens to the search for its explanation.
         try:
+            _add_suspects(result, *likeliest, options, budget, progress)
             _add_explanations(result, question, dossier.best, options, budget, progress)
         except (GaveUp, MemoryError):
             pass
@@ -68,6 +71,24 @@ def _compare_circuits(a: Circuit, b: Circuit, options: Options, budget: Budget, 
     if options.witness and result.verdict is Verdict.NOT_EQUIVALENT and not result.witness:
         result.no_witness_reason = result.no_witness_reason or "The time ran out before one was found."
     return result
+
+
+def _add_suspects(
+    result: Result, question: Question, dossier: Dossier, options: Options, budget: Budget, progress: Progress
+) -> None:
+    from sopverify.diagnose.suspects import locate
+
+    progress("Locating the fault")
+    result.faults = locate(question.problem, options, dossier, budget)
+    if (
+        result.verdict is Verdict.UNKNOWN
+        and result.faults
+        and question.problem.classical
+        and result.upper == 1
+    ):
+        result.hints += (
+            "Measurements may hide the difference. Without the final ones, it is easier to prove.",
+        )
 
 
 def _unshared_parameters(a: Circuit, b: Circuit) -> tuple[str, ...]:
@@ -87,13 +108,14 @@ def _add_explanations(
     result: Result, question: Question, found: Finding, options: Options, budget: Budget, progress: Progress
 ) -> None:
     from sopverify.diagnose.hints import layout_hint, zero_input_hint
+    from sopverify.diagnose.suspects import is_pinned
     from sopverify.diagnose.witnesses import explain
 
     # No permutation explains a leftover on one qubit.
     is_local = [len(fault.qubits) for fault in result.faults] == [1]
     if _lacks_layout(question.a.circuit, question.b.circuit, options) and not is_local:
-        seconds = _LAYOUT_HINT_SECONDS + result.seconds / 4
-        hints = layout_hint(question, options, budget.at_most(seconds), progress, is_pinned(result.faults))
+        share = budget.share(_LAYOUT_HINT_WORK + budget.spent / 4)
+        hints = layout_hint(question, options, share, progress, is_pinned(result.faults))
         result.hints = (*hints, *result.hints)
     if result.verdict is Verdict.NOT_EQUIVALENT:
         progress("Looking for a witness")

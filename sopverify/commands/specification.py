@@ -9,16 +9,19 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
-from sopverify.budget import Budget
+from sopverify.budget import SECOND, Budget
 from sopverify.calculus.normal_form import normal_form, without_global_phase
 from sopverify.calculus.polynomial import FALSE
 from sopverify.calculus.term import Term
 from sopverify.circuit.angle import UNDEFINED, Angle
 from sopverify.circuit.model import Circuit
+from sopverify.decide.attempt import Work
 from sopverify.decide.dossier import Dossier
-from sopverify.decide.race import Method, Race, attempt
 from sopverify.decide.result import Result, Verdict
+from sopverify.decide.runner import run
+from sopverify.decide.schedule import Step, rounds
 from sopverify.decide.verdict import result_of
 from sopverify.errors import InputError
 from sopverify.evidence.finding import Finding
@@ -31,7 +34,8 @@ from sopverify.problem.options import Options
 from sopverify.problem.question import Question
 from sopverify.problem.samples import sample_values
 
-_FIRST_SECONDS = 2.0
+_FIRST_TRY = 2 * SECOND
+"""Enough for most specifications, which then need no child process."""
 
 
 def compare_with_term(
@@ -40,20 +44,15 @@ def compare_with_term(
     first, second, question = _operands(a, b, options)
     if options.exact_phase and any(isinstance(side, Term) and side.discards for side in (first, second)):
         raise InputError("--exact-phase was given, but a term with discards has no phase", "Drop the option.")
-    methods: dict[str, Method] = {}
+    methods: dict[str, Work] = {}
     if options.strategy != "normal-form":
         names = sorted({*a.parameters, *b.parameters})
         methods["Reducing S∘t†"] = partial(_by_inner_products, first, second, names, options)
     if options.strategy != "miter":
         methods["Reducing each term"] = partial(_by_normal_forms, first, second, options)
     dossier = Dossier(options.tolerance, question.problem.rounding if question else 0.0)
-    for name, method in methods.items():
-        progress(name)
-        if dossier.gather(attempt(name, method, budget.at_most(_FIRST_SECONDS))):
-            break
-    else:
-        dossier.gather(Race(methods, budget).reports())
-    result = result_of(dossier, budget)
+    steps = chain((Step(name, _FIRST_TRY, True) for name in methods), rounds(dict.fromkeys(methods, 1)))
+    result = result_of(dossier.gather(run(steps, methods, budget, progress, may_fork=True), budget))
     result.assumptions = question.assumptions if question else ()
     if result.verdict is Verdict.NOT_EQUIVALENT:
         result.no_witness_reason = "A term is not a circuit, so there is nothing to run."

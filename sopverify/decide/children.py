@@ -1,72 +1,147 @@
-"""Forked child processes that send back what their generators yield."""
+"""A forked child for each method. It works as far as it is told to, and then waits."""
 
 from __future__ import annotations
 
 import os
 import pickle
-import resource
 import select
 import signal
-import warnings
-from collections.abc import Iterable
+import threading
+from collections.abc import Mapping
 from contextlib import suppress
-from typing import Generic, NoReturn, TypeVar
+from typing import Any, NamedTuple, NoReturn
 
-Message = TypeVar("Message")
+from sopverify.budget import Budget
+from sopverify.decide.attempt import Attempt, Cause, Ending, Report
 
 _LENGTH_BYTES = 8
+_LONGEST_WAIT = 1e6
 
 
-class Children(Generic[Message]):
+class Message(NamedTuple):
+    method: str
+    report: Report | None
+    """None when the child has gone as far as it was told to."""
+    spent: float
+    """The work since its last message."""
+
+
+class _Child(NamedTuple):
+    process: int
+    orders: int
+    answers: int
+
+
+def can_fork() -> bool:
+    """A child would wait for ever on a lock that another thread held, as OpenBLAS's threads do."""
+    if not hasattr(os, "fork"):
+        return False
+    with suppress(OSError):
+        return len(os.listdir("/proc/self/task")) == 1
+    return threading.active_count() == 1
+
+
+def core_count() -> int:
+    """At least 2, so that a method that is stuck in a native call cannot stop all the others."""
+    return max(2, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+
+
+class Children:
     """Leaving the `with` block ends every child."""
 
-    def __init__(self, most: int) -> None:
-        """The memory is shared out for `most` children at once."""
-        self.running: dict[str, tuple[int, int]] = {}
-        """The process id and the pipe of each child, by name."""
-        self._most = most
+    def __init__(self, attempts: Mapping[str, Attempt], budget: Budget) -> None:
+        self._attempts = dict(attempts)
+        self._budget = budget
+        self._running: dict[str, _Child] = {}
 
-    def __enter__(self) -> Children[Message]:
+    def __enter__(self) -> Children:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.stop(list(self.running))
+        for child in self._running.values():
+            os.kill(child.process, signal.SIGKILL)
+        for name in list(self._running):
+            self._bury(name)
 
-    def start(self, name: str, messages: Iterable[Message], seconds: float) -> None:
-        receiver, sender = os.pipe()
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeprecationWarning)  # The child takes no other thread's locks.
-            process = os.fork()
-        if not process:
-            _serve(messages, sender, seconds, self._most)
-        self.running[name] = process, receiver
-        os.close(sender)
+    def advance(self, name: str, work: float) -> None:
+        """Lets the method go on until it has done so much work in all."""
+        if name in self._running:
+            with suppress(BrokenPipeError):  # `receive` will tell of its death.
+                _send(self._running[name].orders, work)
+            return
+        (orders_out, orders_in), (answers_out, answers_in) = os.pipe(), os.pipe()
+        if not (process := os.fork()):
+            os.close(orders_in)
+            self._serve(name, work, orders_out, answers_in)
+        self._running[name] = _Child(process, orders_in, answers_out)
+        os.close(orders_out)
+        os.close(answers_in)
 
     def receive(self, seconds: float) -> Message | None:
-        """The next message. None if the time passes first, or if a child ends or is killed."""
+        """The next message, or None if the time passes first."""
         poller = select.poll()
-        for _, pipe in self.running.values():
-            poller.register(pipe, select.POLLIN)
-        ready = {pipe for pipe, _ in poller.poll(1000 * seconds)}
-        for name, (_, pipe) in self.running.items():
-            if pipe in ready:
-                header = _read(pipe, _LENGTH_BYTES)
-                if header and (body := _read(pipe, int.from_bytes(header))):
-                    message: Message = pickle.loads(body)
-                    return message
-                self.stop([name])
-                break
+        for child in self._running.values():
+            poller.register(child.answers, select.POLLIN)
+        ready = {pipe for pipe, _ in poller.poll(1000 * min(seconds, _LONGEST_WAIT))}
+        for name, child in self._running.items():
+            if child.answers in ready:
+                message: Message | None = _receive(child.answers)
+                if message is None or isinstance(message.report, Ending):
+                    os.kill(child.process, signal.SIGKILL)
+                    fate = self._bury(name)
+                    return message or Message(name, Ending(Cause.KILLED, fate), 0.0)
+                return message
         return None
 
-    def stop(self, names: list[str]) -> None:
-        stopped = [self.running.pop(name) for name in names]
-        for process, pipe in stopped:
-            with suppress(ProcessLookupError):
-                os.kill(process, signal.SIGKILL)
-            os.close(pipe)
-        for process, _ in stopped:
-            with suppress(ChildProcessError):
-                os.waitpid(process, 0)
+    def _bury(self, name: str) -> str:
+        """Waits for a child that is dead or dying, and says what ended it."""
+        child = self._running.pop(name)
+        os.close(child.orders)
+        os.close(child.answers)
+        with suppress(ChildProcessError, ValueError):
+            return signal.Signals(os.WTERMSIG(os.waitpid(child.process, 0)[1])).name
+        return "an unknown cause"
+
+    def _serve(self, name: str, granted: float, orders: int, answers: int) -> NoReturn:
+        """The life of a child. It never returns into the parent's code, and dies by itself if left behind."""
+        attempt = self._attempts[name]
+        told = attempt.spent
+
+        def tell(report: Report | None, spent: float) -> None:
+            nonlocal told
+            _send(answers, Message(name, report, max(0.0, spent - told)))
+            told = max(told, spent)
+
+        def wait_for_more(spent: float) -> float:
+            nonlocal granted
+            while spent > granted:
+                tell(None, granted)
+                granted = _receive(orders) or os._exit(0)
+            return granted
+
+        try:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+            signal.setitimer(signal.ITIMER_REAL, min(self._budget.remaining() + 1, _LONGEST_WAIT))
+            _limit_memory(len(self._attempts))
+            for report in attempt.reports(wait_for_more):
+                tell(report, attempt.spent)
+        finally:
+            os._exit(0)
+
+
+def _send(pipe: int, value: object) -> None:
+    body = pickle.dumps(value)
+    data = memoryview(len(body).to_bytes(_LENGTH_BYTES) + body)
+    while data:
+        data = data[os.write(pipe, data) :]
+
+
+def _receive(pipe: int) -> Any:
+    """None if the pipe closes first."""
+    header = _read(pipe, _LENGTH_BYTES)
+    body = header and _read(pipe, int.from_bytes(header))
+    return pickle.loads(body) if body else None
 
 
 def _read(pipe: int, size: int) -> bytes | None:
@@ -79,27 +154,13 @@ def _read(pipe: int, size: int) -> bytes | None:
     return bytes(data)
 
 
-def _serve(messages: Iterable[object], pipe: int, seconds: float, sharers: int) -> NoReturn:
-    """The life of a child. It never returns into the parent's code, and dies by itself if left behind."""
-    try:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        signal.setitimer(signal.ITIMER_REAL, min(seconds + 1, 1e8))
-        _limit_memory(sharers)
-        with os.fdopen(pipe, "wb") as stream:
-            for message in messages:
-                body = pickle.dumps(message)
-                stream.write(len(body).to_bytes(_LENGTH_BYTES) + body)
-                stream.flush()
-    finally:
-        os._exit(0)
-
-
 def _limit_memory(sharers: int) -> None:
     """Turns a child's greed into its own MemoryError, before the system picks a process to kill.
 
     Few methods are greedy at once, so each may have twice its share.
     """
+    import resource
+
     with suppress(OSError, ValueError), open("/proc/self/status") as status:
         in_use = next(1024 * int(line.split()[1]) for line in status if line.startswith("VmData"))
         limit = in_use + 2 * _memory_size() // (sharers + 2)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Generator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 
-from sopverify.decide.race import Crash, Report
-from sopverify.decide.suspects import most_telling
+from sopverify.budget import Budget, GaveUp
+from sopverify.decide.attempt import Ending, Report
 from sopverify.evidence.finding import Finding
 
 
@@ -18,9 +18,11 @@ class Dossier:
     """Widens the bounds of every finding."""
     best: Finding = field(default_factory=Finding)
     """The tightest bounds, with the reason for the one that decides, and the best of everything else."""
-    heard: set[str] = field(default_factory=set)
-    """The methods that have reported."""
-    crashes: list[Crash] = field(default_factory=list)
+    findings: dict[str, list[Finding]] = field(default_factory=dict)
+    """What each method said, for the diagnosis to start from."""
+    endings: dict[str, Ending] = field(default_factory=dict)
+    is_cut_short: bool = False
+    """Whether more time, or more work, might have told more."""
 
     @property
     def is_settled(self) -> bool:
@@ -30,11 +32,11 @@ class Dossier:
     def is_refuted(self) -> bool:
         return self.best.refutes(self.tolerance)
 
-    def add(self, method: str, finding: Finding | Crash) -> None:
-        self.heard.add(method)
-        if isinstance(finding, Crash):
-            self.crashes.append(finding)
+    def add(self, method: str, finding: Report) -> None:
+        if isinstance(finding, Ending):
+            self.endings[method] = finding
             return
+        self.findings.setdefault(method, []).append(finding)
         if self.rounding:
             lower, upper = max(0.0, finding.lower - self.rounding), min(1.0, finding.upper + self.rounding)
             finding = replace(finding, lower=lower, upper=upper, differs=False)
@@ -45,7 +47,6 @@ class Dossier:
         best.differs |= finding.differs
         if best.lower > best.upper or (best.differs and best.upper == 0):
             raise AssertionError(f'"{method}" contradicts another method: {best.lower} > {best.upper}')
-        best.faults = most_telling(best.faults, finding.faults)
         best.hint = best.hint or finding.hint
         best.residual = best.residual or finding.residual
         # A method that is started again reports its stages again.
@@ -67,11 +68,13 @@ class Dossier:
             best.witness, best.parameters = finding.witness, values or best.parameters
         return finding
 
-    def gather(self, reports: Generator[Report, None, object]) -> bool:
-        """Adds findings until one settles the question, and says whether one did."""
-        with closing(reports):
+    def gather(self, reports: Generator[tuple[str, Report]], budget: Budget) -> Dossier:
+        """Adds reports until they settle the question."""
+        # A caller's timer may interrupt anywhere. What was found by then still holds.
+        with suppress(GaveUp), closing(reports):
             for report in reports:
                 self.add(*report)
                 if self.is_settled:
-                    break
-        return self.is_settled
+                    return self
+        self.is_cut_short = budget.is_used_up
+        return self

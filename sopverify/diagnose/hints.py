@@ -6,9 +6,9 @@ import json
 from contextlib import suppress
 from dataclasses import replace
 
-from sopverify.budget import Budget, GaveUp
+from sopverify.budget import SECOND, Budget, GaveUp
 from sopverify.circuit.model import RESET
-from sopverify.decide.plan import Progress, investigate
+from sopverify.decide.investigate import Progress, investigate
 from sopverify.evidence.witness import Witness
 from sopverify.layout.search import LayoutSearch
 from sopverify.problem.match import align
@@ -16,7 +16,7 @@ from sopverify.problem.options import Options
 from sopverify.problem.question import Question
 
 _MAX_QUOTED_QUBITS = 12
-_ZERO_INPUT_SECONDS = 0.1
+_ZERO_INPUT_WORK = 0.1 * SECOND
 _ZERO_INPUT_GATES = 1000
 
 
@@ -27,7 +27,6 @@ def layout_hint(
     a, b = question.a.circuit, question.b.circuit
     if not 1 < b.qubit_count >= a.qubit_count:
         return []
-    seconds = budget.remaining()
     with suppress(GaveUp, MemoryError):
         if trial := LayoutSearch(a, b, options, budget, progress).passing_proposal(
             question, include_default=False
@@ -36,8 +35,7 @@ def layout_hint(
             hint = "They are equivalent once the qubits are permuted. Pass --layout auto, or --layout FILE"
             is_short = len(layout.initial) <= _MAX_QUOTED_QUBITS
             return [f"{hint} holding {json.dumps(layout._asdict())}." if is_short else f"{hint}."]
-    is_cut_short = budget.remaining() < seconds / 2  # A search stops at half of its time.
-    if is_cut_short and not is_explained:
+    if budget.is_used_up and not is_explained:
         return ["If B was routed, or its qubits were permuted, pass --layout FILE or --layout auto."]
     return []
 
@@ -55,9 +53,7 @@ def zero_input_hint(
     options = replace(options, input="zero", trace=False)
     with suppress(GaveUp, MemoryError):
         from_zeros = align(question.a.circuit, question.b.circuit, options).problem
-        dossier = investigate(
-            from_zeros, options, budget.at_most(_ZERO_INPUT_SECONDS), lambda _: None, locates=False
-        )
+        dossier = investigate(from_zeros, options, budget.share(_ZERO_INPUT_WORK))
         if dossier.best.proves(options.tolerance):
             return [
                 "They agree when every qubit starts in |0>. If the compiler may assume that, as Qiskit does "

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import permutations, product
 from typing import NamedTuple
 
-from sopverify.budget import Budget, GaveUp
+from sopverify.budget import SECOND, Budget, GaveUp
 from sopverify.circuit.model import Circuit, Layout
+from sopverify.decide.attempt import Cause
 from sopverify.decide.dossier import Dossier
-from sopverify.decide.plan import Progress, investigate
+from sopverify.decide.investigate import Progress, investigate
 from sopverify.errors import InputError
 from sopverify.evidence.finding import Finding
 from sopverify.methods.pathsum.miter import leftover_permutation
@@ -23,6 +24,8 @@ from sopverify.problem.qubits import data_qubits
 from sopverify.problem.question import Question
 
 _MAX_PLACEMENTS = 5040
+_FIRST_EFFORT = 2 * SECOND
+"""The work for each proposal and each trial. While one is cut short, all are tried again with more."""
 
 
 class Trial(NamedTuple):
@@ -34,13 +37,19 @@ class LayoutSearch:
     def __init__(self, a: Circuit, b: Circuit, options: Options, budget: Budget, progress: Progress) -> None:
         self._a, self._b, self._options = a, b, replace(options, layout=None)
         self._budget, self._progress = budget, progress
-        self._locates = options.layout == "auto"
+        self._effort = _FIRST_EFFORT + 100 * (len(a.operations) + len(b.operations))
+        self._is_cut_short = False
         self._trials: dict[Layout, Trial] = {}
         self._qubit_count = len(data_qubits(a, options.ancilla))
         self._places = data_qubits(b, options.ancilla)
         if not b.qubit_registers:
             self._places += range(b.qubit_count, b.qubit_count + self._qubit_count)  # Idle `$n` qubits.
         self._has_bits = bool(match_bits(a, b, options.ignore_bits, []))
+
+    @property
+    def likeliest(self) -> Trial | None:
+        """The first layout that was tried, under which to look for the lines at fault."""
+        return next(iter(self._trials.values()), None)
 
     def run(self) -> Trial:
         """A trial whose bounds hold for the best layout. If one proves equivalence, it is that one."""
@@ -63,29 +72,47 @@ class LayoutSearch:
                 "Add --clean-ancillas, or give the layout in a file.",
             )
         default = align(self._a, self._b, self._options)
-        refutation = None
         with suppress(GaveUp):
-            if trial := self._passing_as_carried(default) or self.passing_proposal(
-                default, include_default=True
-            ):
-                return trial
-            refutation = self._refute_from_zeros() or self._try_all()
-        likeliest = next(iter(self._trials.values()), Trial(default, Dossier(self._options.tolerance)))
-        return refutation or self._undecided(likeliest)
+            while True:
+                self._is_cut_short = False
+                if trial := (
+                    self._passing_as_carried(default)
+                    or self.passing_proposal(default, include_default=True)
+                    or self._refute_from_zeros()
+                    or self._try_all()
+                ):
+                    return trial
+                if not self._is_cut_short:
+                    break
+                self._effort *= 4
+        return self._undecided(self.likeliest or Trial(default, Dossier(self._options.tolerance)))
+
+    @contextmanager
+    def _share(self) -> Iterator[Budget]:
+        self._budget.spend(0)
+        share = self._budget.share(self._effort)
+        with suppress(GaveUp):
+            yield share
+        self._is_cut_short |= share.is_used_up
+
+    def _investigated(self, question: Question, options: Options) -> Trial:
+        self._budget.spend(2 * question.problem.gate_count + 500)
+        dossier = investigate(question.problem, options, self._budget.share(self._effort), self._progress)
+        self._is_cut_short |= dossier.is_cut_short
+        return Trial(question, dossier)
 
     def _passing_as_carried(self, default: Question) -> Trial | None:
         """A layout that comes with a circuit can say more than a proposal: which outputs are garbage."""
         if not (self._a.layout or self._b.layout):
             return None
-        budget = self._budget.at_most(self._budget.remaining() / 2)
-        dossier = investigate(default.problem, self._options, budget, self._progress, locates=False)
-        return Trial(default, dossier) if dossier.best.proves(self._options.tolerance) else None
+        trial = self._investigated(default, self._options)
+        return trial if trial.dossier.best.proves(self._options.tolerance) else None
 
     def passing_proposal(self, default: Question, include_default: bool) -> Trial | None:
         for layout in self._proposals(default):
             if include_default or layout != default.layout:
                 with suppress(InputError):  # A proposal may put a qubit on a named ancilla.
-                    trial = self._trial(layout, self._budget.at_most(self._budget.remaining() * 0.8))
+                    trial = self._trial(layout)
                     if trial.dossier.best.proves(self._options.tolerance):
                         return trial
         return None
@@ -94,54 +121,37 @@ class LayoutSearch:
         from sopverify.layout.by_blocks import propose_final, propose_layouts
 
         self._progress("Looking for a layout")
-        with suppress(GaveUp):
-            budget = self._budget.at_most(self._budget.remaining() / 2)
+        with self._share() as budget:
             yield from propose_layouts(self._a, self._b, self._options, budget)
         yield default.layout
-        with suppress(GaveUp):
-            budget = self._budget.at_most(self._budget.remaining() / 2)
+        with self._share() as budget:
             if layout := propose_final(self._a, self._b, default.layout.initial, budget):
                 yield layout
-        with suppress(GaveUp):
-            budget = self._budget.at_most(self._budget.remaining() / 2)
+        with self._share() as budget:
             if order := leftover_permutation(default.problem, budget):
                 yield Layout(default.layout.initial, tuple(default.b.outputs[j].position for j in order))
 
-    def _trial(self, layout: Layout, budget: Budget) -> Trial:
-        if layout not in self._trials or not self._trials[layout].dossier.is_settled:
-            self._budget.check()
+    def _trial(self, layout: Layout) -> Trial:
+        if layout not in self._trials or self._trials[layout].dossier.is_cut_short:
             question = align(self._a, self._b, replace(self._options, layout=layout))
-            dossier = investigate(
-                question.problem,
-                self._options,
-                budget,
-                self._progress,
-                locates=self._locates and not self._trials,
-            )
-            self._trials[layout] = Trial(question, dossier)
+            self._trials[layout] = self._investigated(question, self._options)
         return self._trials[layout]
 
-    def _weaker(self, options: Options, seconds: float) -> Trial:
+    def _weaker(self, options: Options) -> Trial:
         """Checks less than was asked, so a refutation carries over."""
-        self._budget.check()
         options = replace(options, clean_ancillas=False, exact_phase=False)
-        question = align(self._a, self._b, options)
-        return Trial(
-            question,
-            investigate(question.problem, options, self._budget.at_most(seconds), self._progress, False),
-        )
+        return self._investigated(align(self._a, self._b, options), options)
 
     def _refute_from_zeros(self) -> Trial | None:
         """The bits that come out when every qubit starts in |0> depend on no layout."""
         if not self._has_bits:
             return None
         options = replace(self._options, input="zero", observe="bits")
-        question, dossier = self._weaker(options, self._budget.remaining() / 2)
+        question, dossier = self._weaker(options)
         if not dossier.is_refuted:
             return None
         dossier.best.upper = 1.0
         dossier.best.reason = "Their bits differ when every qubit starts in |0>, which no layout can change."
-        dossier.best.faults = next((t.dossier.best.faults for t in self._trials.values()), ())
         return Trial(question, dossier)
 
     def _try_all(self) -> Trial | None:
@@ -154,7 +164,7 @@ class LayoutSearch:
         refutations: list[Finding] = []
 
         def survives(weaker: Options) -> bool:
-            dossier = self._weaker(weaker, self._budget.remaining() / 4).dossier
+            dossier = self._weaker(weaker).dossier
             refutations.extend([dossier.best] if dossier.is_refuted else [])
             return not dossier.is_refuted
 
@@ -172,7 +182,7 @@ class LayoutSearch:
             ]
         is_complete = True
         for initial, final in product(initials, finals):
-            trial = self._trial(Layout(initial, final), self._budget.at_most(self._budget.remaining() / 2))
+            trial = self._trial(Layout(initial, final))
             if trial.dossier.best.proves(options.tolerance):
                 return trial
             is_complete &= trial.dossier.is_refuted
@@ -194,7 +204,9 @@ class LayoutSearch:
                 "They differ under the likeliest layout. If it is the right one, pass it with --layout."
             )
         best.lower, best.differs, best.witness = 0.0, False, None
-        closest.dossier.crashes = [
-            crash for trial in self._trials.values() for crash in trial.dossier.crashes
-        ]
+        closest.dossier.is_cut_short = self._budget.is_used_up
+        for trial in self._trials.values():
+            closest.dossier.endings |= {
+                n: e for n, e in trial.dossier.endings.items() if e.cause is Cause.CRASHED
+            }
         return closest

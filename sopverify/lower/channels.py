@@ -88,7 +88,7 @@ def close_miter(miter: Lowered, classical: Collection[int]) -> Lowered:
     term = reducer.term
     closed = Lowered(reducer, [miter.bra[j] for j in sorted(classical)] + miter.bra[len(miter.ket) :], [])
     for j, (ket, bra) in enumerate(zip(miter.ket, miter.bra, strict=False)):
-        reducer.budget.check()
+        reducer.pay(8)
         difference = term.rows[bra] ^ term.remove_row(ket)
         if j not in classical:
             term.remove_row(bra)

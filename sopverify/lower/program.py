@@ -20,6 +20,7 @@ class Program(NamedTuple):
     backward_clifford_steps: tuple[CliffordStep, ...] | None
     """The gate up to a global phase, last step first; None if it is not Clifford."""
     rounded: float
+    work: int
 
 
 _Kind = tuple[str, tuple[Angle, ...], tuple[int, ...]]
@@ -45,7 +46,8 @@ class Programs(dict[_Kind, Program]):
                 step = Step(PHASE, step.qubits, -angle if self._conjugate else angle)
                 rounded += change
             steps.append(step)
-        program = self[kind] = Program(steps, _backward_clifford_steps(steps), rounded)
+        work = 3 + sum(2 << min(len(step.qubits), 6) for step in steps)
+        program = self[kind] = Program(steps, _backward_clifford_steps(steps), rounded, work)
         return program
 
 

@@ -29,7 +29,7 @@ def apply_tableau(reducer: Reducer, tableau: Tableau, row_of: Mapping[int, int])
 
 
 def _apply_if(reducer: Reducer, parity: int, pauli: Pauli) -> None:
-    reducer.budget.check()
+    reducer.pay(5 + pauli.z.bit_count() / 6)
     term = reducer.term
     sign = 0
     for row in members(pauli.z):
@@ -44,7 +44,7 @@ def _split_stabilisers(reducer: Reducer, stabilisers: Sequence[Pauli]) -> tuple[
     moving: dict[int, Pauli] = {}
     diagonal: dict[int, Pauli] = {}
     for pauli in stabilisers:
-        reducer.budget.check()
+        reducer.pay(2 + len(moving) / 3)
         while highest(pauli.x) in moving:
             pauli = pauli.times(moving[highest(pauli.x)])
         if pauli.x:

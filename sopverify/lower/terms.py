@@ -34,8 +34,8 @@ def term_of(
     rewriter = Rewriter(draft, _AS_IT_GOES, budget, stage, names)
     crowded = _crowded(draft)
     for gate in dilation.gates:
-        budget.check()
         for step in steps_of(gate):
+            budget.spend(20 + 4 * sum(len(wires.value(wire)) for wire in step.qubits))
             wires.apply(step)
             if step.kind == HADAMARD:
                 rewriter.run()

@@ -76,7 +76,6 @@ class Wires:
             yield stop / max(1, len(programs))
 
     def _settle(self) -> None:
-        self._reducer.budget.check()
         self._reducer.settle()
         if len(self._term.holders) > MAX_VARIABLES or len(self._term.angles) > 4 * MAX_VARIABLES:
             raise TooLarge("the term would not fit in memory")
@@ -86,8 +85,9 @@ class Wires:
         known = Programs(self._conjugate, self._term.noise)
         programs: list[Program] = []
         for start in range(0, len(gates), _CHUNK):
-            self._reducer.budget.check()
-            programs += known.of(gates[start : start + _CHUNK])
+            kinds = len(known)
+            programs += known.of(chunk := gates[start : start + _CHUNK])
+            self._reducer.pay(len(chunk) / 2 + 40 * (len(known) - kinds))
         if any(program.rounded for program in known.values()):
             self._term.rounded += sum(program.rounded for program in programs)
         return programs
@@ -124,8 +124,8 @@ class Wires:
     def _apply_clifford_run(self, programs: list[Program], start: int, stop: int, wires: set[int]) -> None:
         def backward_chunks() -> Iterator[Iterator[tuple[Sequence[CliffordStep] | None, Sequence[int]]]]:
             for end in range(stop, start, -_CHUNK):
-                self._reducer.budget.check()
                 chunk = slice(max(start, end - _CHUNK), end)
+                self._reducer.pay((end - chunk.start) * (1 + len(wires) / 2000))
                 steps = map(_clifford_steps_of, reversed(programs[chunk]))
                 yield zip(steps, map(_qubits_of, reversed(self._dilation.gates[chunk])), strict=True)
 
@@ -138,6 +138,7 @@ class Wires:
     def _apply_gate(self, program: Program, index: int) -> None:
         operands, line = self._dilation.gates[index].qubits, self._dilation.lines[index]
         origin = (-line if self._conjugate else line,)
+        self._reducer.pay(program.work)
         for step in program.steps:
             self._apply_step(step, operands, origin)
 

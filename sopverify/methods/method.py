@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 
 from sopverify.budget import Budget
+from sopverify.circuit.angle import Angle
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.witness import Witness
 from sopverify.problem.problem import Problem
@@ -34,6 +35,8 @@ class Rest:
     lift: Callable[[Witness], Witness] | None = None
     """Turns a witness for the rest into one for the whole. Only if there is such a way is the distance of
     the whole also at least that of the rest minus `error`."""
+    values: Mapping[str, Angle] = field(default_factory=dict)
+    """Those that free parameters were given. Then no upper bound carries back."""
 
 
 Search = Callable[[Task, Budget], Iterator[Finding | Rest]]

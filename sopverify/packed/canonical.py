@@ -93,7 +93,7 @@ def normal_form(reducer: Reducer, entries: Sequence[int]) -> NormalForm:
     names: dict[int, int] = {}
     named = 1
     for row in entries:
-        reducer.budget.check()
+        reducer.pay(8)
         if fresh := term.rows[row] & ~named:
             pivot = reducer.pivot_among(fresh)
             if offset := term.rows[row] ^ 1 << pivot:
@@ -104,11 +104,11 @@ def normal_form(reducer: Reducer, entries: Sequence[int]) -> NormalForm:
     discard_set = mask_of(discards)
     pivots = []
     for row in discards:
-        reducer.budget.check()
+        reducer.pay(8)
         pivots.append(max(members(linear_part(term.rows[row])), key=names.__getitem__))
         term.add_to_rows(term.holders[pivots[-1]] & discard_set ^ 1 << row, term.rows[row])
     for pivot, parity in zip(pivots, list(map(term.remove_row, discards)), strict=True):
-        reducer.budget.check()
+        reducer.pay(8)
         term.shift(pivot, linear_part(parity) ^ 1 << pivot)
     for pivot in pivots:
         term.mark_discarded(pivot)

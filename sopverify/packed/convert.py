@@ -66,11 +66,11 @@ def pack_into(
     packed.root_two_power += term.scalar.root_two
     packed.is_zero |= not term.scalar
     for monomial, angle in term.phase.items():
-        budget.check()
+        budget.spend(4 << min(len(monomial), 8))
         add_product_phase(packed, [bit_of[variable] for variable in monomial], -angle if conjugate else angle)
 
     def row_for(entry: Boolean) -> int:
-        budget.check()
+        budget.spend(4 + 2 * len(entry))
         products = [[bit_of[variable] for variable in monomial] for monomial in sorted(entry)]
         affine = mask_of(
             factors[0].bit_length() - 1 if factors else 0 for factors in products if len(factors) < 2

@@ -26,12 +26,13 @@ def _follow_directions(reducer: Reducer) -> bool:
     term = reducer.term
     followed = False
     for direction in _propose_directions(reducer):
-        reducer.budget.check()
+        reducer.pay(10 + direction.bit_count())
         # A discarded variable may be shifted by discarded ones only, so the pivot is one if v has any.
         pivot = highest(direction & term.discarded or direction)
         moved = 0
         for variable in members(direction):
             moved ^= term.holders[variable]
+        reducer.pay(2 * moved.bit_count())
         if moved and _is_clifford_along(term, members(moved)):
             for variable in members(direction ^ 1 << pivot):
                 term.shift(variable, 1 << pivot)
@@ -53,10 +54,11 @@ def _propose_directions(reducer: Reducer) -> list[int]:
         return []
     generator = random.Random(len(free))
     width = 3 * len(free) + 128
+    step = 0.2 + width / 20_000
     images = {v: generator.getrandbits(2 * width) for v in members(term.variables)}
     images_of_rows: dict[int, int] = {}
     for row in eighth_rows:
-        reducer.budget.check()
+        reducer.pay(2 + term.rows[row].bit_count() * step)
         image = 0
         for variable in members(linear_part(term.rows[row])):
             image ^= images[variable]
@@ -64,7 +66,7 @@ def _propose_directions(reducer: Reducer) -> list[int]:
         images_of_rows[row] = image & image >> width
 
     def column(variable: int) -> tuple[int, int]:
-        reducer.budget.check()
+        reducer.pay(2 + (term.holders[variable].bit_count() + len(free) / 4) * step)
         total = 0
         for row in members(term.holders[variable]):
             total ^= images_of_rows[row] if row in eighth_rows else 1 << width + row

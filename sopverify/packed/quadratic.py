@@ -12,13 +12,15 @@ class QuadraticPhase:
     diagonal of `adjacency` means nothing, which saves an operation in every update; `neighbours` hides it.
     """
 
-    __slots__ = ("adjacency", "eighths", "half", "odd")
+    __slots__ = ("adjacency", "changes", "eighths", "half", "odd")
 
     def __init__(self) -> None:
         self.adjacency = [0]
         self.odd = 0
         self.half = 0
         self.eighths = 0
+        self.changes = 0
+        """How many rows of `adjacency` have been changed: a measure of work."""
 
     def neighbours(self, variable: int) -> int:
         row = self.adjacency[variable]
@@ -38,6 +40,7 @@ class QuadraticPhase:
         if quarters & 1:
             self.half ^= self.odd & parity
             self.odd ^= parity
+            self.changes += parity.bit_count()
             adjacency = self.adjacency
             for variable in members(parity):
                 adjacency[variable] ^= parity
@@ -51,6 +54,7 @@ class QuadraticPhase:
             self.half ^= left
         if left and right:
             self.half ^= left & right
+            self.changes += left.bit_count() + right.bit_count()
             adjacency = self.adjacency
             for variable in members(left):
                 adjacency[variable] ^= right
@@ -73,6 +77,7 @@ class QuadraticPhase:
     def erase(self, variable: int, neighbours: int) -> None:
         """Drops a variable's own turns, and its products with these of its neighbours."""
         bit = 1 << variable
+        self.changes += neighbours.bit_count()
         adjacency = self.adjacency
         for neighbour in members(neighbours):
             adjacency[neighbour] ^= bit

@@ -22,6 +22,12 @@ class Reducer:
         self.describe: Callable[[], str] = str
         """Gives the text of the term for a trace."""
 
+    def pay(self, work: float) -> None:
+        """Spends this work, and that of the changes to the term so far. Longer ints take longer."""
+        term = self.term
+        changes, term.changes, term.clifford.changes = term.changes + term.clifford.changes, 0, 0
+        self.budget.spend(work + changes * (0.25 + (len(term.holders) + len(term.rows)) / 20_000))
+
     def record(self, rule: str, *variables: int) -> None:
         if self.term.merged:
             self._record_merges()
@@ -42,7 +48,7 @@ class Reducer:
         term = self.term
         self._record_merges()
         while term.orphans and not term.is_zero:
-            self.budget.check()
+            self.pay(8)
             # Plain variables go first: a discarded one cannot take their owners, so this ends.
             variable = highest(term.orphans & ~term.discarded or term.orphans)
             if term.holders[variable]:

@@ -26,7 +26,7 @@ def value_of(term: PackedTerm, budget: Budget, depth: int = 0) -> Amplitude:
         return Amplitude.of_terms([])
     total = Amplitude.of(term.root_two_power, term.phase + EIGHTH_TURNS[term.clifford.eighths % 8])
     for component in sorted(_components(term), key=int.bit_count):
-        budget.check()
+        budget.spend(150 + 8 * (component.bit_count() + len(term.angles)))
         total *= _component_value(term, component, budget, depth)
         if total.is_exactly_zero:
             break
@@ -66,6 +66,7 @@ def _component_value(term: PackedTerm, component: int, budget: Budget, depth: in
     if component.bit_count() in _DENSE_VARIABLES:
         from sopverify.packed.dense_sum import dense_value
 
+        budget.spend(300 + 2 ** component.bit_count() / 12)
         return dense_value(part_of(term, component)[0])
 
     def entanglement(variable: int) -> int:

@@ -39,6 +39,8 @@ class PackedTerm:
         self.orphans = 0
         self.created = 0
         """How many variables there have ever been."""
+        self.changes = 0
+        """How many rows and holders have been changed: a measure of work."""
         self.merged: list[int] = []
         """The parities at which phases merged, until the trace takes them."""
         self.rows: list[int] = []
@@ -99,6 +101,7 @@ class PackedTerm:
         self.rows[row] ^= offset
         if offset > 1:
             holders, bit = self.holders, 1 << row
+            self.changes += offset.bit_count()
             for variable in members(linear_part(offset)):
                 holders[variable] ^= bit
             if row in self.owned:
@@ -110,6 +113,7 @@ class PackedTerm:
         for variable in members(linear_part(offset)):
             holders[variable] ^= row_set
         changed = members(row_set)
+        self.changes += offset.bit_count() + 2 * len(changed)
         phases = [row for row in changed if row in self.angles] if self.angles else []
         for row in phases:
             del self._phase_rows[rows[row] >> 1]

@@ -1,7 +1,6 @@
 """Whole comparisons that need a particular part of `decide`."""
 
 import random
-import time
 
 import pytest
 
@@ -9,13 +8,11 @@ from sopverify.budget import Budget, GaveUp
 from sopverify.circuit.model import Layout
 from sopverify.commands import compare as comparison
 from sopverify.commands.compare import compare
-from sopverify.decide import plan
-from sopverify.decide.methods import Methods
-from sopverify.diagnose import hints
+from sopverify.decide import schedule
 from sopverify.diagnose.term_witnesses import bell_witness, clifford_witness
 from sopverify.errors import InputError
-from sopverify.evidence.finding import Finding
-from sopverify.methods.pathsum.miter import reduce_miter
+from sopverify.methods.method import Task
+from sopverify.methods.pathsum import miter
 from sopverify.problem.match import align
 from sopverify.problem.options import Options
 from sopverify.read.files import read_text
@@ -43,7 +40,7 @@ def test_every_finding_of_the_miter_encloses_the_distance(gates):
         meaning = {"input": rng.choice(["any", "zero"]), "exact_phase": seed % 6 == 3}
         lower, upper = distance(a, b, **meaning)
         problem = align(read_text(a.qasm()), read_text(b.qasm()), Options(**meaning)).problem
-        findings = list(reduce_miter(problem, 1e-5, Budget(20)))
+        findings = list(miter.search(Task(problem, 1e-5), Budget(20)))
         assert all(f.lower <= upper + 1e-9 and f.upper >= lower - 1e-9 for f in findings), seed
         decided += any(finding.settles(1e-5) for finding in findings)
     assert decided >= 29
@@ -83,8 +80,7 @@ def test_free_parameters(second, verdict, unhurried):
     assert verdict != "not_equivalent" or set(result.witness.parameters) == {"a"}
 
 
-def test_auto_layout_finds_one_or_rules_out_all(monkeypatch):
-    monkeypatch.setattr(comparison, "_LAYOUT_HINT_SECONDS", 30)
+def test_auto_layout_finds_one_or_rules_out_all():
     a = circuit("qubit[3] q; h q[0]; cx q[0], q[1]; t q[1]; ry(0.4) q[2]; cx q[1], q[2];")
     moved = "qubit[3] q; h q[2]; cx q[2], q[0]; {} q[0]; ry(0.4) q[1]; cx q[0], q[1]; swap q[1], q[2];"
     found = compare(a, circuit(moved.format("t")), Options(layout="auto"))
@@ -152,8 +148,7 @@ def test_witnesses_from_terms_show_their_probabilities(find, gates, tmp_path):
         assert abs(stated[0] - stated[1]) > 0.4
 
 
-def test_a_pair_that_agrees_from_zeros_is_told_the_option(monkeypatch):
-    monkeypatch.setattr(hints, "_ZERO_INPUT_SECONDS", 30)
+def test_a_pair_that_agrees_from_zeros_is_told_the_option():
     a = circuit("qubit q; reset q; h q;")
     assert "--input zero" in compare(a, circuit("qubit q; h q;"), Options()).hints[0]
     assert not compare(a, circuit("qubit q; x q; h q;"), Options()).hints
@@ -172,7 +167,7 @@ def test_a_sum_too_hard_to_evaluate_is_bounded_by_its_paths():
         "h q[{0}]; t q[{0}]; cx q[{0}], q[{1}];".format(*rng.sample(range(20), 2)) for _ in range(150)
     )
     a, b = circuit("qubit[220] q;"), circuit(f"qubit[220] q; {scramble} s q[20:219];")
-    first = next(reduce_miter(align(a, b, Options()).problem, 1e-5, Budget()))
+    first = next(miter.search(Task(align(a, b, Options()).problem, 1e-5), Budget()))
     assert "at most" in first.reason
     assert first.lower > 0.99
 
@@ -180,7 +175,7 @@ def test_a_sum_too_hard_to_evaluate_is_bounded_by_its_paths():
 @pytest.mark.parametrize("seed", range(4))
 def test_a_rotation_that_commutes_far_is_pinned_to_its_line(seed, monkeypatch, unhurried):
     """Cancellation refutes first. To it, any place along the wire is as good as another."""
-    monkeypatch.setattr(plan, "_INEXACT_MITER_SECONDS", -1)
+    monkeypatch.setattr(schedule, "_GLANCE", 0)
     rng = random.Random(seed)
     lines = ["qubit[14] q;", "rz({}) q[0];"]
     for _ in range(12):
@@ -207,15 +202,3 @@ def test_a_verdict_survives_a_failure_to_explain_it(error, monkeypatch):
 def test_parameters_that_do_not_pair_up_get_a_warning():
     a, b = (circuit(f"input float {name}; qubit q; rz({name}) q;") for name in ("u", "u_0"))
     assert "only B has u_0" in compare(a, b, Options()).warnings[0]
-
-
-def test_cancellation_that_was_cut_short_is_asked_again_for_the_lines(monkeypatch):
-    def refutes_at_the_last_moment(_, budget):
-        time.sleep(budget.remaining() + 0.001)
-        yield Finding("They differ.", lower=0.005)
-
-    monkeypatch.setattr(plan, "_QUICK_SECONDS", 0.01)
-    monkeypatch.setattr(plan, "_LOCATING_SECONDS", 30)
-    monkeypatch.setattr(Methods, "cancellation", refutes_at_the_last_moment)
-    result = compare(circuit("qubit q;\nh q;"), circuit("qubit q;\nh q;\nrz(0.02) q;"), Options())
-    assert "an extra rz(0.02)" in result.faults[0].description

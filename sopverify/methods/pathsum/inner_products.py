@@ -111,7 +111,7 @@ def _product(first: Operand, second: Operand, as_amplitude: bool, budget: Budget
     for row in inputs:
         term.remove_row(row)
     for left, right in zip(bra, ket, strict=True):
-        budget.check()
+        reducer.pay(8)
         reducer.require_zero(term.remove_row(left) ^ term.remove_row(right))
     Lowered(reducer, [], []).finish()
     scalars = [side.scalar for side in (first, second) if isinstance(side, Term)]

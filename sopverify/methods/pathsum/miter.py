@@ -14,11 +14,12 @@ from dataclasses import replace
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from sopverify.budget import Budget, GaveUp
+from sopverify.budget import SECOND, Budget, GaveUp
 from sopverify.circuit.angle import PHASE_ROUNDING
 from sopverify.evidence.finding import Fault, Finding
 from sopverify.evidence.trace import Stage
 from sopverify.lower.channels import Lowered, close_miter, open_miter
+from sopverify.methods.method import Task
 from sopverify.methods.pathsum.fidelity import Overlap, bounds_from_sum, bounds_without_summing
 from sopverify.methods.pathsum.stronger import stronger_claims, without_unseen_gates
 from sopverify.packed.copying import copy_of
@@ -34,7 +35,7 @@ _MAX_ROUNDED = 0.5
 _MAX_SUSPECT_PHASES = 6
 _MAX_OPEN_RESIDUAL_VARIABLES = 48
 _MAX_RESIDUAL_VARIABLES = 1000
-_CALCULUS_SECONDS = 2.0
+_CALCULUS_WORK = 2 * SECOND
 
 
 def new_reducer(name: str, problem: Problem, tolerance: float, budget: Budget, trace: bool) -> Reducer:
@@ -44,10 +45,9 @@ def new_reducer(name: str, problem: Problem, tolerance: float, budget: Budget, t
     return Reducer(term, budget, Stage(name, steps=[] if trace else None))
 
 
-def reduce_miter(
-    problem: Problem, tolerance: float, budget: Budget, trace: bool = False
-) -> Iterator[Finding]:
+def search(task: Task, budget: Budget) -> Iterator[Finding]:
     """Yields what the rules show, and then what ever more costly steps show of the rest."""
+    problem, tolerance, trace = task.problem, task.tolerance, task.trace
     is_swapped = len(problem.b.garbage) < len(problem.a.garbage)
     problem = without_unseen_gates(replace(problem, a=problem.b, b=problem.a) if is_swapped else problem)
     overlap, residual = _reduced_overlap("miter", problem, tolerance, budget, trace)
@@ -119,7 +119,7 @@ def _through_calculus(overlap: Overlap, stage: Stage) -> Overlap:
     old = overlap.closed.reducer
     with suppress(GaveUp):
         if residual := _unpacked(overlap.closed):
-            budget = old.budget.at_most(_CALCULUS_SECONDS)
+            budget = old.budget.share(_CALCULUS_WORK)
             new = Reducer(PackedTerm(old.term.keeps_phase), budget)
             closed = lower_term(new, reduce_term(residual, budget, stage))
             if new.term.is_zero or new.term.variables.bit_count() < old.term.variables.bit_count():
@@ -136,7 +136,7 @@ def _round_angles(lowered: Lowered, allowance: float) -> None:
     """
     term = lowered.reducer.term
     while not term.is_zero:
-        lowered.reducer.budget.check()
+        lowered.reducer.pay(10 + 5 * len(term.angles))
         nearest = {row: nearest_eighth(a) for row, a in term.angles.items() if a.eighths() is None}
         rows = sorted((row for row in nearest if nearest[row][1] < 0.1), key=lambda row: nearest[row][1])
         decades = groupby(rows, key=lambda row: max(-7, math.floor(math.log10(nearest[row][1]))))

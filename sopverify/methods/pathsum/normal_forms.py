@@ -10,6 +10,7 @@ from sopverify.circuit.angle import PHASE_ROUNDING, Angle
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.trace import Stage
 from sopverify.lower.channels import Lowered, lower_channel
+from sopverify.methods.method import Task
 from sopverify.methods.pathsum.miter import new_reducer
 from sopverify.packed.canonical import NormalForm, normal_form
 from sopverify.packed.rounding import EIGHTH_TURNS
@@ -19,10 +20,9 @@ _CLIFFORD_GAP = 0.5
 """Some Pauli observable is certain for one of two unequal Clifford channels, at best even for the other."""
 
 
-def compare_normal_forms(
-    problem: Problem, tolerance: float, budget: Budget, trace: bool = False
-) -> Iterator[Finding]:
+def search(task: Task, budget: Budget) -> Iterator[Finding]:
     """Decides every Clifford pair. Beyond Clifford, equal forms prove and unequal ones show nothing."""
+    problem, tolerance, trace = task.problem, task.tolerance, task.trace
     first, second = _lower_both(problem, tolerance, budget, trace)
     terms = first.reducer.term, second.reducer.term
     stages = [first.reducer.stage, second.reducer.stage]

@@ -1,0 +1,42 @@
+"""The few facts about a task on which its schedule depends. They choose what to try, and prove nothing."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from sopverify.lower.program import Programs
+from sopverify.methods.method import Task
+
+_SAMPLED_GATES = 2000
+"""Enough to see what kind of gates a side has, and few enough to cost no more than a millisecond or two."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Features:
+    gates: int
+    wires: int
+    """Of the wider side."""
+    has_parameters: bool = False
+    is_reversible_logic: bool = False
+    looks_clifford: bool = False
+    looks_exact: bool = False
+    """Whether there are no decimal angles but those that stand in both circuits, or none may be rounded."""
+
+
+def features_of(task: Task) -> Features:
+    problem = task.problem
+    samples = [side.gates[:: 1 + len(side.gates) // _SAMPLED_GATES] for side in (problem.a, problem.b)]
+    # Resynthesis leaves decimals that no rule sees through. `0.3*pi` counts as a decimal too.
+    decimals_a, decimals_b = (
+        {a for a in {a for gate in gates for a in gate.angles} if a.rational or a.pi.denominator % 25 == 0}
+        for gates in samples
+    )
+    programs = Programs(conjugate=False, noise=0.0).of(samples[0] + samples[1])
+    return Features(
+        gates=problem.gate_count,
+        wires=max(len(problem.a.wires), len(problem.b.wires)),
+        has_parameters=bool(problem.parameters),
+        is_reversible_logic=problem.is_reversible_logic,
+        looks_clifford=all(program.backward_clifford_steps is not None for program in programs),
+        looks_exact=not task.tolerance or decimals_a == decimals_b,
+    )

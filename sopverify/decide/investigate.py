@@ -1,0 +1,78 @@
+"""From a problem to a dossier: runs the scheduled methods, and hands what one leaves to the others."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from sopverify.budget import SECOND, Budget
+from sopverify.decide.attempt import Cause
+from sopverify.decide.dossier import Dossier
+from sopverify.decide.features import features_of
+from sopverify.decide.registry import METHODS, STRATEGIES
+from sopverify.decide.rests import carried_back, task_for
+from sopverify.decide.runner import Progress, run
+from sopverify.decide.schedule import schedule
+from sopverify.evidence.finding import Finding
+from sopverify.methods.method import Rest, Task
+from sopverify.problem.options import Options
+from sopverify.problem.problem import Problem
+
+__all__ = ["Progress", "investigate"]
+
+_FIRST_LOOK = 1.0 * SECOND
+"""The work that a rest gets before the method that left it goes on. It covers the openers of a small one."""
+
+
+def investigate(
+    problem: Problem, options: Options, budget: Budget, progress: Progress | None = None
+) -> Dossier:
+    """Gathers findings until they settle the question, no method has more to say, or the budget ends."""
+    task = Task(problem, max(0.0, options.tolerance - problem.rounding), options.trace)
+    dossier = Dossier(options.tolerance, problem.rounding)
+    return _gather(dossier, task, STRATEGIES[options.strategy], budget, progress, may_fork=True)
+
+
+def _gather(
+    dossier: Dossier,
+    task: Task,
+    allowed: Sequence[str],
+    budget: Budget,
+    progress: Progress | None = None,
+    may_fork: bool = False,
+) -> Dossier:
+    def announce(name: str) -> None:
+        if progress:
+            progress(f"Trying {METHODS[name].title}")
+
+    features = features_of(task)
+    names = [name for name in allowed if METHODS[name].applies(features)]
+    methods = {name: partial(_findings, name, task, allowed) for name in names}
+    return dossier.gather(run(schedule(features, names), methods, budget, announce, may_fork), budget)
+
+
+def _findings(name: str, task: Task, allowed: Sequence[str], budget: Budget) -> Iterator[Finding]:
+    """What one method finds, and what the others find about the rests that it leaves."""
+
+    def follow(rest: Rest, work: float) -> Finding:
+        # A method would only stick again on its own rest.
+        others = [other for other in allowed if other != name]
+        smaller = task_for(rest, task)
+        dossier = _gather(Dossier(smaller.tolerance), smaller, others, budget.share(work))
+        for ending in dossier.endings.values():
+            if ending.cause is Cause.CRASHED and not dossier.is_settled:
+                raise RuntimeError(ending.detail)
+        if dossier.is_cut_short:
+            unfinished.append(rest)
+        return carried_back(dossier.best, rest, task)
+
+    unfinished: list[Rest] = []
+    work = _FIRST_LOOK
+    for found in METHODS[name].search(task, budget):
+        yield follow(found, work) if isinstance(found, Rest) else found
+    while unfinished:
+        budget.spend(0)
+        rests, unfinished, work = unfinished, [], 4 * work
+        for rest in rests:
+            yield follow(rest, work if len(rests) > 1 else math.inf)

@@ -1,0 +1,55 @@
+"""Every method. A new one is a folder under `methods`, and a line here."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from typing import NamedTuple
+
+from sopverify.budget import Budget
+from sopverify.decide.features import Features
+from sopverify.evidence.finding import Finding
+from sopverify.methods.method import Rest, Search, Task
+
+
+class Method(NamedTuple):
+    title: str
+    """What reports call it."""
+    home: str
+    """Its `Search`, as "module:function" under `sopverify.methods`. It is imported when it first runs."""
+    applies: Callable[[Features], bool] = lambda _: True
+
+    def search(self, task: Task, budget: Budget) -> Iterator[Finding | Rest]:
+        module, function = self.home.split(":")
+        search: Search = getattr(import_module(f"sopverify.methods.{module}"), function)
+        return search(task, budget)
+
+
+def _has_parameters(features: Features) -> bool:
+    return features.has_parameters
+
+
+def _is_numeric(features: Features) -> bool:
+    return not features.has_parameters
+
+
+METHODS = {
+    "miter": Method("the path-sum miter", "pathsum.miter:search"),
+    "normal-form": Method("path-sum normal forms", "pathsum.normal_forms:search"),
+    "blocks": Method("block cancellation", "adapters:blocks"),
+    "samples": Method("sampled parameters", "samples:search", _has_parameters),
+    "state-vectors": Method("state vectors", "adapters:state_vectors", _is_numeric),
+    "observables": Method("Pauli observables", "adapters:observables", _is_numeric),
+    "diagrams": Method("decision diagrams", "adapters:diagrams", _is_numeric),
+    "low-rank": Method("states of low rank", "adapters:low_rank", _is_numeric),
+    "dense": Method("dense arrays", "adapters:dense", _is_numeric),
+    "sparse-states": Method("sparse states", "adapters:sparse_states", _is_numeric),
+}
+
+STRATEGIES = {
+    # The normal forms decide nothing that the miter does not.
+    "auto": tuple(name for name in METHODS if name != "normal-form"),
+    "miter": ("miter", "samples"),
+    "normal-form": ("normal-form", "samples"),
+}
+"""The methods that each value of `--strategy` allows."""

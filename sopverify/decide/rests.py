@@ -1,0 +1,63 @@
+"""Carries the findings about a rest back to the problem that it was left of."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+
+from sopverify.circuit.angle import UNDEFINED, Angle
+from sopverify.evidence.finding import Finding
+from sopverify.methods.method import Rest, Task
+from sopverify.problem.problem import Problem
+from sopverify.problem.samples import sample_values
+
+_LISTED_VALUES = 4
+
+
+def task_for(rest: Rest, whole: Task) -> Task:
+    """A rest whose error is near the tolerance can only refute, and must first get past that error."""
+    can_prove = rest.error < whole.tolerance / 2
+    return replace(
+        whole, problem=rest.problem, tolerance=whole.tolerance + (-1 if can_prove else 1) * rest.error
+    )
+
+
+def carried_back(found: Finding, rest: Rest, whole: Task) -> Finding:
+    """The triangle inequality, as far as the rest allows it."""
+    opening = f"At {_listed(rest.values)}" if rest.values else f"After {rest.origin}"
+    finding = Finding(f"{opening}: {found.reason[:1].lower()}{found.reason[1:]}", hint=found.hint)
+    if not rest.values:
+        finding.upper = min(1.0, found.upper + rest.error)
+        finding.stages = [replace(stage, name=f"{stage.name}, on the rest") for stage in found.stages]
+        finding.residual = found.residual
+    elif found.proves(whole.tolerance):
+        finding.hint = "They agree at sampled values of the parameters, which is no proof."
+    else:
+        finding.stages = found.stages
+    differs = found.differs and not rest.error
+    if rest.lift and (found.lower > rest.error or differs):
+        with suppress(*UNDEFINED):
+            witness = found.witness and rest.lift(replace(found.witness, parameters=found.parameters))
+            known = {**found.parameters, **(witness.parameters if witness else {}), **rest.values}
+            finding.parameters = _completed(known, whole.problem) if known else {}
+            finding.lower, finding.differs = max(0.0, found.lower - rest.error), differs
+            if witness:
+                finding.witness = replace(
+                    witness, error=witness.error + rest.error, parameters=finding.parameters
+                )
+    return finding
+
+
+def _completed(values: Mapping[str, Angle], problem: Problem) -> dict[str, Angle]:
+    """With values for the parameters that cancelled. Raises one of UNDEFINED if the circuits have none."""
+    completed = {**next(sample_values(problem.parameters), {}), **values}
+    problem.bound(completed).evaluate_angles()
+    return completed
+
+
+def _listed(values: Mapping[str, Angle]) -> str:
+    shown = ", ".join(f"{name} = {value}" for name, value in islice(values.items(), _LISTED_VALUES))
+    others = len(values) - _LISTED_VALUES
+    return f"{shown} and values of {others} more parameters" if others > 0 else shown

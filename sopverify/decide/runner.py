@@ -1,0 +1,125 @@
+"""Runs the steps of a schedule, and reports in the order of the steps.
+
+Children work ahead on the spare cores, but what they find waits until every earlier step has ended. So the
+reports are those that one core would give, however fast or busy the machine is.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import chain
+
+from sopverify.budget import Budget
+from sopverify.decide.attempt import Attempt, Ending, Report, Work
+from sopverify.decide.schedule import Step
+
+Progress = Callable[[str], None]
+
+_STEPS_AHEAD = 200
+_PATIENCE = 0.2
+"""Of the time limit. A step that takes longer is stuck in a native call, and holds up the rest no more."""
+
+
+def run(
+    steps: Iterable[Step], methods: Mapping[str, Work], budget: Budget, progress: Progress, may_fork: bool
+) -> Generator[tuple[str, Report]]:
+    """Each report with the name of its method. Closing the generator stops the methods that still run."""
+    attempts = {name: Attempt(work, budget) for name, work in methods.items()}
+    steps = _unended(steps, attempts)
+    for step in steps:
+        if may_fork and not step.is_opener and len(attempts) > 1:
+            from sopverify.decide.children import can_fork
+
+            if can_fork():
+                yield from _in_children(chain([step], steps), attempts, budget, progress)
+                return
+        attempt = attempts[step.method]
+        work = step.work if len(attempts) > 1 else math.inf
+        # Here a method cannot be paused. Starting it again with twice the work costs a constant factor.
+        if work >= 2 * attempt.wasted:
+            progress(step.method)
+            for report in attempt.within(work):
+                if isinstance(report, Ending):
+                    del attempts[step.method]
+                yield step.method, report
+                if step.is_opener:
+                    break
+        budget.spend(0)
+
+
+def _unended(steps: Iterable[Step], attempts: Mapping[str, Attempt]) -> Iterator[Step]:
+    for step in steps:
+        if not attempts:
+            return
+        if step.method in attempts:
+            yield step
+
+
+@dataclass
+class _Turn:
+    """A step that a child takes, with what it has said and that was not yet passed on."""
+
+    step: Step
+    reports: deque[Report] = field(default_factory=deque)
+    spent: float = 0.0
+    has_begun: bool = False
+    is_over: bool = False
+
+
+def _in_children(
+    steps: Iterator[Step], attempts: dict[str, Attempt], budget: Budget, progress: Progress
+) -> Generator[tuple[str, Report]]:
+    from sopverify.decide.children import Children, core_count
+
+    turns: deque[_Turn] = deque()
+    busy: dict[str, _Turn] = {}
+    cores, patience = core_count(), _PATIENCE * budget.remaining()
+    with Children(attempts, budget) as children:
+        while budget.remaining():
+            for turn in chain(list(turns), _added(steps, turns)):
+                name = turn.step.method
+                if len(busy) >= cores:
+                    break
+                if name not in attempts and not turn.has_begun:
+                    turn.is_over = True
+                elif not turn.has_begun and name not in busy:
+                    busy[name], turn.has_begun = turn, True
+                    children.advance(name, turn.step.work)
+            while turns and (turns[0].reports or turns[0].is_over):
+                if turns[0].reports:
+                    yield turns[0].step.method, turns[0].reports.popleft()
+                else:
+                    budget.spend(turns.popleft().spent)
+            if not busy:
+                if not attempts and not turns:
+                    return
+                continue
+            progress(turns[0].step.method)
+            is_held_up = any(turn.reports for turn in turns)
+            if message := children.receive(min(patience if is_held_up else math.inf, budget.remaining())):
+                name, report, spent = message
+                busy[name].spent += spent
+                if report:
+                    busy[name].reports.append(report)
+                if isinstance(report, Ending):
+                    del attempts[name]
+                if isinstance(report, Ending | None):
+                    busy.pop(name).is_over = True
+            else:
+                yield from _withheld(turns)
+    yield from _withheld(turns)
+
+
+def _added(steps: Iterator[Step], turns: deque[_Turn]) -> Iterator[_Turn]:
+    while len(turns) < _STEPS_AHEAD and (step := next(steps, None)):
+        turns.append(_Turn(step))
+        yield turns[-1]
+
+
+def _withheld(turns: Iterable[_Turn]) -> Iterator[tuple[str, Report]]:
+    for turn in turns:
+        while turn.reports:
+            yield turn.step.method, turn.reports.popleft()

@@ -1,0 +1,77 @@
+"""Which method runs when, and for how much work: a pure function of a problem's features.
+
+First come the *openers*, one after another in this process. They settle most pairs, and start no other
+process. Then every method gets its share of ever longer *rounds*, until one settles the question.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from sopverify.budget import SECOND
+from sopverify.decide.features import Features
+
+_GLANCE = 0.03 * SECOND
+"""Less than importing NumPy costs, so the rules are worth trying this long even where they seldom win."""
+_FAIR_TRY = 0.3 * SECOND
+"""What a small pair takes at most, when the method suits it."""
+_PASS = 40
+"""The work for each gate, of a method that gets through a long pair without a setback."""
+_FIRST_ROUND = 0.03 * SECOND
+"""Several times the cost of starting a child process."""
+_GROWTH = 1.3
+"""An answer waits for the steps before it in its round, so a round adds only this factor to the work."""
+_FAVOURED = 4
+"""The share of a method that suits the pair, where the others have 1."""
+_FEW_WIRES = 10
+"""Dense arrays decide any pair this narrow."""
+_STATE_WIRES = 19
+"""Up to this width a state vector is the surest way to refute."""
+
+_SUITS: dict[str, Callable[[Features], bool]] = {
+    "miter": lambda pair: pair.looks_exact,
+    "blocks": lambda _: True,
+    "samples": lambda _: True,
+    "diagrams": lambda pair: pair.is_reversible_logic or pair.looks_exact,
+    "dense": lambda pair: pair.wires <= _FEW_WIRES,
+    "state-vectors": lambda pair: pair.wires <= _STATE_WIRES,
+}
+
+
+class Step(NamedTuple):
+    """The method goes on until it has done `work` in all."""
+
+    method: str
+    work: float
+    is_opener: bool = False
+    """An opener ends at the method's first finding, which is its cheap one."""
+
+
+def schedule(features: Features, methods: Sequence[str]) -> Iterator[Step]:
+    """The steps for the named methods, without end."""
+    yield from (Step(name, work, True) for name, work in _openers(features) if name in methods)
+    shares = {name: _FAVOURED if name in _SUITS and _SUITS[name](features) else 1 for name in methods}
+    yield from rounds(shares)
+
+
+def rounds(shares: Mapping[str, int]) -> Iterator[Step]:
+    """In each round the largest shares go first."""
+    work, names = _FIRST_ROUND, sorted(shares, key=lambda name: -shares[name])
+    while names:
+        yield from (Step(name, shares[name] * work) for name in names)
+        work *= _GROWTH
+
+
+def _openers(pair: Features) -> Iterator[tuple[str, float]]:
+    """The rules go first: they need no NumPy, and their proofs are exact."""
+    one_pass = _PASS * pair.gates
+    if pair.looks_clifford:
+        yield "miter", math.inf  # The rules decide it in polynomial time, and nothing else is as quick.
+    elif pair.looks_exact:
+        yield "miter", _FAIR_TRY + one_pass
+    elif one_pass < _FAIR_TRY:
+        yield "miter", _GLANCE
+    if not pair.is_reversible_logic:  # Else one function was probably built in two ways.
+        yield "blocks", 2 * _FAIR_TRY + 4 * one_pass
