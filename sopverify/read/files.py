@@ -1,10 +1,11 @@
-"""Opens the files that users name."""
+"""Opens the files that users name. A format is a module with a reader, and a line in FORMATS."""
 
 from __future__ import annotations
 
 import os
 import re
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
 
 from sopverify.circuit.model import Circuit, Layout
 from sopverify.errors import InputError
@@ -17,19 +18,42 @@ from sopverify.read.refusal import Refusal
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term
 
-_TERM_START = r"(?:\s*+#.*+)*+\s*sop\s+[0-9]"
-_QPY_MARK = b"QISKIT"
-_JSON_START = re.compile(r'\s*\{\s*"')
-_OTHER_FORMATS = {
-    ".stim": "Export it with Stim's Circuit.to_qasm.",
+
+class Format(NamedTuple):
+    reader: str
+    """`module:function` within sopverify, imported on first use. It takes the content and the file's name."""
+    suffixes: tuple[str, ...]
+    start: str = ""
+    """A pattern for how such a text starts, after any `#` comments, and no text of another format does."""
+    mark: bytes = b""
+    """The first bytes of a binary format. Its reader gets bytes; the others get text."""
+
+    def read(self, content: str | bytes, name: str) -> Circuit | Term:
+        module, function = self.reader.split(":")
+        source: Circuit | Term = getattr(import_module(f"sopverify.{module}"), function)(content, name)
+        return source
+
+
+_QASM = Format("read.files:read_text", (".qasm", ".qasm2", ".qasm3"))
+_TERM = Format("calculus.parse:parse_term", (".sop",), r"sop\s+[0-9]")
+_DIAGRAM = Format("zh.pyzx_json:term_from_json", (".zh.json",), r'\{\s*"')
+
+FORMATS = (
+    _QASM,
+    Format("read.qiskit_circuit:from_qpy", (".qpy",), mark=b"QISKIT"),
+    _TERM,
+    _DIAGRAM,
+)
+
+_COMMENTS = r"(?:\s*+#.*+)*+\s*+"
+_NOT_READ = {
     ".quil": "Convert it to OpenQASM.",
-    ".qc": "Convert it to OpenQASM, as PyZX can.",
     ".py": "Write the circuit out as OpenQASM or QPY, or pass the object to sopverify.compare.",
 }
 
 
 def read_file(path: Path) -> Circuit:
-    """Reads an OpenQASM or QPY file; `-` is standard input."""
+    """Reads a circuit in any format; `-` is standard input."""
     source = read_source(path)
     if not isinstance(source, Circuit):
         raise InputError("this is a term or a diagram, not a circuit", "Give OpenQASM or QPY.", name_of(path))
@@ -37,33 +61,32 @@ def read_file(path: Path) -> Circuit:
 
 
 def read_source(path: Path) -> Circuit | Term:
-    """Reads a circuit, a term file or a ZH diagram. The content tells which, so a pipe works too."""
+    """Reads a circuit, a term file or a ZH diagram. The content can tell which, so a pipe works too."""
     name, data = name_of(path), read_bytes(path)
-    if data.startswith(_QPY_MARK):
-        from sopverify.read.qiskit_circuit import from_qpy
-
-        return from_qpy(data, name)
-    text, extension = decode(data, name), os.path.splitext(name)[1].lower()
+    for binary in FORMATS:
+        if binary.mark and data.startswith(binary.mark):
+            return binary.read(data, name)
+    text = decode(data, name)
     del data
-    if _is_term(text, extension):
-        from sopverify.calculus.parse import parse_term
-
-        return parse_term(text, name)
-    if _JSON_START.match(text):
-        from sopverify.zh.pyzx_json import term_from_json
-
-        return term_from_json(text, name)
-    if extension in _OTHER_FORMATS and "OPENQASM" not in text:
-        raise InputError(f"{extension} files are not read", _OTHER_FORMATS[extension], name)
-    return read_text(text, name)
+    return _format_of(text, name).read(text, name)
 
 
-def _is_term(text: str, extension: str) -> bool:
-    if extension in (".sop", ".qasm"):
-        return extension == ".sop"
-    return bool(re.match(_TERM_START, text)) or (
-        ";" not in text and "|" in text and not _JSON_START.match(text)
-    )
+def _format_of(text: str, name: str) -> Format:
+    """The suffix decides, unless the text is plainly OpenQASM or JSON. With no suffix, its start does."""
+    suffix = os.path.splitext(name)[1].lower()
+    named = next((known for known in FORMATS if suffix in known.suffixes and not known.mark), None)
+    if named is not _TERM and re.match(rf"\s*{_DIAGRAM.start}", text):
+        return _DIAGRAM
+    if named:
+        return _QASM if re.match(r"(?:\s*+//.*+)*+\s*+OPENQASM\b", text) else named
+    for known in FORMATS:
+        if known.start and re.match(f"{_COMMENTS}(?:{known.start})", text):
+            return known
+    if ";" not in text and "|" in text:
+        return _TERM
+    if suffix in _NOT_READ and "OPENQASM" not in text:
+        raise InputError(f"{suffix} files are not read", _NOT_READ[suffix], name)
+    return _QASM
 
 
 def read_text(text: str, name: str = "<text>") -> Circuit:
