@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from dataclasses import replace
 from time import monotonic
+from typing import TYPE_CHECKING
 
 from sopverify.api.arguments import options_within
-from sopverify.api.work import import_the_verifier
-from sopverify.batch.pair import Pair
+from sopverify.api.work import Unread, import_the_verifier, read
+from sopverify.batch.pair import Entry, Pair
 from sopverify.budget import Budget, GaveUp
 from sopverify.errors import InputError
 from sopverify.report.batch.outcome import Outcome
 from sopverify.report.failures import undecided
 from sopverify.worker.process import Worker, WorkerDied
+
+if TYPE_CHECKING:
+    from sopverify.calculus.term import Term
+    from sopverify.circuit.model import Circuit
 
 _GRACE_SECONDS = 0.9
 """Work that keeps to its own deadline gets this long to say what it knows."""
@@ -35,14 +40,13 @@ def check_in(worker: Worker, pair: Pair) -> Outcome:
 
 def _check(pair: Pair) -> Outcome:
     from sopverify.commands.compare import compare
-    from sopverify.read.files import read_source
     from sopverify.read.layout import read_layout
 
     started, options, budget = monotonic(), pair.options, Budget(pair.options.timeout)
     try:
         if pair.layout_file:
             options = replace(options, layout=read_layout(pair.layout_file))
-        a, b = read_source(pair.a), read_source(pair.b)
+        a, b = _read(pair.a, pair.entry), _read(pair.b, pair.entry)
         result = compare(a, b, options_within(options, budget))
         result.seconds = monotonic() - started
         outcome = Outcome.of_result(result)
@@ -53,3 +57,12 @@ def _check(pair: Pair) -> Outcome:
     except Exception as error:
         outcome = Outcome.of_crash(error)
     return replace(outcome, seconds=monotonic() - started)
+
+
+def _read(path: str, entry: Entry | None) -> Circuit | Term:
+    if entry is None:
+        return read(Unread(path))
+    from sopverify.read.decoding import read_bytes
+    from sopverify.read.qiskit_qpy import from_qpy_list
+
+    return from_qpy_list(read_bytes(path), path, *entry)

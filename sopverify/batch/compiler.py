@@ -80,7 +80,9 @@ class Compiler:
         """What reports call the compiler's output."""
         if self.keep is None:
             return f"{pair.a} (compiled)"
-        parts = [part for part in Path(pair.name).parts if part not in ("..", Path(pair.name).anchor)]
+        parts = [
+            part for part in Path(pair.file_name).parts if part not in ("..", Path(pair.file_name).anchor)
+        ]
         return str(Path(self.keep, *parts))
 
     def _keep_copies(self, pair: Pair, output: Path, layout_file: str) -> None:

@@ -5,12 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from sopverify.errors import InputError
 from sopverify.problem.options import Options
 
 DEFAULT_MEMORY_MB = 4096
+
+
+class Entry(NamedTuple):
+    """A place in a QPY list."""
+
+    position: int
+    length: int
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,13 @@ class Pair:
     memory_mb: float = DEFAULT_MEMORY_MB
     problem: InputError | None = None
     """Why the pair cannot be checked, such as a missing partner."""
+    entry: Entry | None = None
+    """Which circuit of each file, where they are lists."""
+
+    @property
+    def file_name(self) -> str:
+        """The name without the place in a list."""
+        return self.name.rpartition("[")[0] if self.entry else self.name
 
     @staticmethod
     def of(name: str, a: str, b: str, settings: Mapping[str, Any], problem: InputError | None = None) -> Pair:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import queue
-import shutil
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -35,6 +34,7 @@ class Runner:
         self._cluster: Cluster | None = None
         self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()
         self._running: dict[str, None] = {}
+        self._compiled_lists: dict[str, Future[Pair]] = {}
 
     def __enter__(self) -> Runner:
         with ExitStack() as stack:
@@ -93,14 +93,26 @@ class Runner:
         )
 
     def _compile_and_check(self, compiler: Compiler, pair: Pair) -> Outcome:
-        # A new folder for each pair, so that old output can never stand in for a failed compilation.
-        folder = Path(mkdtemp(dir=self._scratch))
-        try:
-            with self._worker() as worker:
-                compiled = compiler.compiled(worker, pair, folder)
+        compiled = self._compile_list(compiler, pair) if pair.entry else None
+        with TemporaryDirectory(dir=self._scratch, ignore_cleanup_errors=True) as folder:
+            compiled = compiled or self._compile(compiler, pair, folder)
             return self._check(compiled).renamed({compiled.b: compiler.output_name(pair)})
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
+
+    def _compile(self, compiler: Compiler, pair: Pair, folder: str) -> Pair:
+        """`folder` is new, so that old output can never stand in for a failed compilation."""
+        with self._worker() as worker:
+            return compiler.compiled(worker, pair, Path(folder))
+
+    def _compile_list(self, compiler: Compiler, pair: Pair) -> Pair:
+        """The first entry of a list to get here compiles it for all."""
+        mine: Future[Pair] = Future()
+        shared = self._compiled_lists.setdefault(pair.file_name, mine)
+        if shared is mine:
+            try:
+                mine.set_result(self._compile(compiler, pair, mkdtemp(dir=self._scratch)))
+            except BaseException as error:
+                mine.set_exception(error)
+        return replace(shared.result(), name=pair.name, entry=pair.entry)
 
     def _check(self, pair: Pair) -> Outcome:
         if self._cluster:

@@ -40,7 +40,7 @@ def _shard(ctx: click.Context, parameter: click.Parameter, text: str) -> slice:
 
 @click.command(cls=Command, epilog=_EXAMPLES, short_help="Check many pairs and write reports for CI.")
 @click.argument("before", type=shared.FILE)
-@click.argument("after", type=shared.DIRECTORY, required=False)
+@click.argument("after", type=shared.FILE, required=False)
 @shared.option(
     "--compile",
     "command",
@@ -87,7 +87,8 @@ def batch(
 
     Pairs come from the directories BEFORE and AFTER, matched by relative name; from a TOML manifest
     as BEFORE; or from BEFORE and a compiler to run on each of its files. NAME.layout.json beside the
-    second circuit of a pair is its layout.
+    second circuit of a pair is its layout. QPY lists, which BEFORE and AFTER may also be, pair up
+    entry by entry.
     """
     reports = {name: settings.pop(name) for name in _REPORTS}
     if command is not None and after:

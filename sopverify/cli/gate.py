@@ -6,6 +6,7 @@ import os
 from typing import Any
 
 from sopverify.batch.discovery import pairs_of_directories, pairs_to_compile
+from sopverify.batch.lists import by_entry
 from sopverify.batch.manifest import pairs_of_manifest
 from sopverify.batch.pair import Pair
 from sopverify.errors import InputError
@@ -14,6 +15,14 @@ from sopverify.errors import InputError
 def all_pairs(
     before: str, after: str | None, settings: dict[str, Any], compiles: bool, keep: str | None
 ) -> list[Pair]:
+    return by_entry(_pairs_of_files(before, after, settings, compiles, keep))
+
+
+def _pairs_of_files(
+    before: str, after: str | None, settings: dict[str, Any], compiles: bool, keep: str | None
+) -> list[Pair]:
+    if after and os.path.isfile(before) and before.lower().endswith(".qpy"):
+        return [Pair.of(after, before, after, settings)]
     if after:
         return pairs_of_directories(before, after, settings)
     if not os.path.exists(before):

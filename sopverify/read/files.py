@@ -40,7 +40,7 @@ _DIAGRAM = Format("zh.pyzx_json:term_from_json", (".zh.json",), r'\{\s*"')
 
 FORMATS = (
     _QASM,
-    Format("read.qiskit_circuit:from_qpy", (".qpy",), mark=b"QISKIT"),
+    Format("read.qiskit_qpy:from_qpy", (".qpy",), mark=b"QISKIT"),
     _TERM,
     _DIAGRAM,
 )

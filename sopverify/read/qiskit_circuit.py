@@ -1,14 +1,12 @@
-"""Reads Qiskit's `QuantumCircuit` objects, and the QPY files that hold them."""
+"""Reads Qiskit's `QuantumCircuit` objects."""
 
 from __future__ import annotations
 
-import io
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 from qiskit import circuit as qiskit
-from qiskit import qpy
 from qiskit.circuit import library
 from qiskit.circuit.classical import expr
 
@@ -18,22 +16,28 @@ from sopverify.circuit.gates import gate
 from sopverify.circuit.logic import Logic
 from sopverify.circuit.model import MEASURE, RESET, Circuit, Layout, Operation
 from sopverify.errors import InputError
-from sopverify.read import dialects, limits, modifiers, unitaries
+from sopverify.read import dialects, limits, modifiers, qiskit_gates, unitaries
 from sopverify.read.builder import Builder, room_to_build
 from sopverify.read.classical import indexing, operators, values
 from sopverify.read.classical.flow import BREAK, CONTINUE, Flow, Variable
 from sopverify.read.classical.values import Value, Wires
 from sopverify.read.qiskit_values import angle_of, parameter_names, real_of, type_of, value_of
-from sopverify.read.refusal import Refusal
+from sopverify.read.qiskit_wires import declare_bits, declare_qubits
+from sopverify.read.refusal import Refusal, counted
 
 _RENAMED = {"global_phase": "gphase"}
 _LONGEST_PARAMETER = 40
 _WORK_PER_INSTRUCTION = 20
 
+Restore = Callable[[Any, int, Callable[[str], None]], Any]
+"""Given an operation, its width and a way to warn, gives the operation to read in its place."""
 
-def from_qiskit(circuit: Any, name: str = "<circuit>", budget: Budget | None = None) -> Circuit:
+
+def from_qiskit(
+    circuit: Any, name: str = "<circuit>", budget: Budget | None = None, restore: Restore | None = None
+) -> Circuit:
     """Reads a `QuantumCircuit`. The source of the result is a listing with one line per instruction."""
-    reader = _Reader(name, budget or Budget())
+    reader = _Reader(name, budget or Budget(), restore)
     try:
         with room_to_build():
             reader.read(circuit)
@@ -42,21 +46,6 @@ def from_qiskit(circuit: Any, name: str = "<circuit>", budget: Budget | None = N
         shown = reader.listing[line - 1] if line else ""
         raise InputError(refusal.cause, refusal.remedy, name, line, 0, shown) from None
     return reader.builder.circuit
-
-
-def from_qpy(data: bytes, name: str) -> Circuit:
-    try:
-        circuits = qpy.load(io.BytesIO(data))
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # Damage shows as any exception, or as a panic in Qiskit's Rust code.
-        remedy = "It may be cut off, or written by a newer Qiskit than the one installed."
-        raise InputError(f"Qiskit cannot load this QPY file: {error}", remedy, name) from None
-    if len(circuits) != 1:
-        raise InputError(
-            f"this QPY file holds {len(circuits)} circuits", "Write one circuit to each file.", name
-        )
-    return from_qiskit(circuits[0], name)
 
 
 class _Frame(NamedTuple):
@@ -70,7 +59,8 @@ class _Frame(NamedTuple):
 
 
 class _Reader:
-    def __init__(self, name: str, budget: Budget) -> None:
+    def __init__(self, name: str, budget: Budget, restore: Restore | None) -> None:
+        self._restore = restore
         self._budget = budget
         self.builder = Builder(name)
         self.listing: list[str] = []
@@ -86,10 +76,8 @@ class _Reader:
         if not source.num_qubits:
             raise Refusal("the circuit has no qubits", "Check the step that built it.")
         limits.QUBITS.check(source.num_qubits)
-        if source.qregs:
-            _declare(source.qubits, source.qregs, "_qubit", builder.qubit_register)
-        _declare(source.clbits, source.cregs, "_bit", builder.bit_register)
-        circuit.qubit_count = source.num_qubits
+        declare_qubits(source, builder)
+        bits = declare_bits(source, builder)
         self._qubit_names = [f"{r.name}[{k}]" for r in circuit.qubit_registers for k in range(r.size)]
         circuit.parameters = parameter_names(source.parameters)
         self._free = dict(zip(source.parameters, map(Angle.parameter, circuit.parameters), strict=True))
@@ -101,7 +89,7 @@ class _Reader:
                     f"the input variable '{variable.name}' has no value", "Use add_var, with a value."
                 )
             names[variable] = self._flow.variable(declared)
-        self._run(source, range(source.num_qubits), range(source.num_clbits), names, ())
+        self._run(source, range(source.num_qubits), bits, names, ())
         circuit.source = "".join(f"{line}\n" for line in self.listing)
         if source.layout is not None:
             circuit.layout = Layout(
@@ -192,6 +180,13 @@ class _Reader:
         builder = self.builder
         if isinstance(operation, qiskit.Barrier | qiskit.Delay):
             return
+        if self._restore:
+            operation = self._restore(operation, len(qubits), builder.warn)
+        if operation.num_qubits != len(qubits) and not isinstance(
+            operation, qiskit.BreakLoopOp | qiskit.ContinueLoopOp
+        ):
+            cause = f"'{operation.name}' acts on {counted(operation.num_qubits, 'qubit')}, not {len(qubits)}"
+            raise Refusal(cause, "Check the step that built or saved the circuit.")
         if isinstance(operation, qiskit.Measure):
             builder.add(Operation(MEASURE, tuple(qubits), bit=bits[0]))
         elif isinstance(operation, qiskit.Reset):
@@ -204,12 +199,12 @@ class _Reader:
             self._store(operation.lvalue, self._value(operation.rvalue, frame), frame)
         elif (operations := self._composite(operation, frame)) is not None:
             builder.extend(modifiers.placed(operations, qubits))
-        elif (definition := _definition_of(operation)) is not None:
-            if isinstance(operation, library.PauliEvolutionGate):
-                builder.warn(
-                    "a PauliEvolutionGate is read as its product formula, not as the exact exponential"
-                )
-            self._run(definition, qubits, bits, frame.names, None)
+        elif (definition := qiskit_gates.definition_of(operation)) is not None:
+            if warning := qiskit_gates.approximation_warning(operation):
+                builder.warn(warning)
+            self._run(
+                definition, qubits[: definition.num_qubits], bits[: definition.num_clbits], frame.names, None
+            )
         elif hasattr(operation, "__array__"):
             builder.extend(modifiers.placed(self._of_matrix(operation), qubits))
         else:
@@ -223,24 +218,28 @@ class _Reader:
         if isinstance(operation, library.UnitaryGate):
             return self._of_matrix(operation)
         if isinstance(operation, library.PermutationGate):
-            return _swaps([int(source) for source in operation.pattern])
+            return qiskit_gates.swaps([int(source) for source in operation.pattern])
         if isinstance(operation, qiskit.AnnotatedOperation):
             return self._annotated(operation, frame)
-        if _is_plainly_controlled(operation):
+        if qiskit_gates.is_plainly_controlled(operation):
             count = operation.num_ctrl_qubits
             base = self._gates_of(operation.base_gate, frame)
-            return modifiers.controlled(base, operation.num_qubits - count, _states(operation))
+            return modifiers.controlled(
+                base, operation.num_qubits - count, qiskit_gates.control_states(operation)
+            )
         return None
 
     def _of_matrix(self, operation: Any) -> list[Operation]:
         width = operation.num_qubits
         limits.MATRIX_QUBITS.check(width)
         self.builder.note_rounding("a gate that is given by its matrix")
-        return modifiers.placed(unitaries.decomposed(operation.to_matrix(), width), range(width)[::-1])
+        return modifiers.placed(
+            unitaries.decomposed(qiskit_gates.matrix_of(operation), width), range(width)[::-1]
+        )
 
     def _gates_of(self, operation: Any, frame: _Frame) -> list[Operation]:
         qubits = tuple(range(operation.num_qubits))
-        if qiskit.CircuitInstruction(operation).is_standard_gate():
+        if isinstance(operation, qiskit.Gate) and qiskit.CircuitInstruction(operation).is_standard_gate():
             return self._standard_gate(operation.name, operation.params, qubits, frame)
         if operation.num_clbits:
             raise Refusal("an operation on bits cannot have modifiers", "Remove them.")
@@ -249,10 +248,11 @@ class _Reader:
         return self.builder.take_from(start)
 
     def _annotated(self, operation: Any, frame: _Frame) -> list[Operation]:
-        operations, width = self._gates_of(operation.base_op, frame), operation.base_op.num_qubits
+        base = qiskit_gates.as_operation(operation.base_op)
+        operations, width = self._gates_of(base, frame), base.num_qubits
         for modifier in operation.modifiers:
             if isinstance(modifier, qiskit.ControlModifier):
-                operations = modifiers.controlled(operations, width, _states(modifier))
+                operations = modifiers.controlled(operations, width, qiskit_gates.control_states(modifier))
                 width += modifier.num_ctrl_qubits
             elif isinstance(modifier, qiskit.PowerModifier):
                 operations = modifiers.raised(operations, width, real_of(modifier.power), False, self.builder)
@@ -322,52 +322,3 @@ class _Reader:
             block(0)
         else:
             raise Refusal(f"the control flow '{operation.name}' is not supported", "Unroll it first.")
-
-
-def _declare(
-    wires: Sequence[Any], registers: Sequence[Any], loose: str, add: Callable[[str, int], range]
-) -> None:
-    """Declares wires in the circuit's order. A loose one gets a register of its own."""
-    by_first = {register[0]: register for register in reversed(registers) if register.size}
-    position = loose_count = 0
-    while position < len(wires):
-        register = by_first.get(wires[position])
-        if register is not None and list(register) == wires[position : position + register.size]:
-            position += len(add(register.name, register.size))
-        else:
-            position += len(add(f"{loose}{loose_count}", 1))
-            loose_count += 1
-
-
-def _states(controlled: Any) -> tuple[int, ...]:
-    return tuple(controlled.ctrl_state >> place & 1 for place in range(controlled.num_ctrl_qubits))
-
-
-def _is_plainly_controlled(operation: Any) -> bool:
-    """Whether this is one of Qiskit's own classes that is no more than a standard gate with controls.
-
-    Others have ancillas, an extra phase (CUGate), or a definition that their author chose.
-    """
-    return (
-        isinstance(operation, qiskit.ControlledGate)
-        and operation.base_class.__module__.startswith("qiskit.circuit.library.standard_gates")
-        and not isinstance(operation, library.CUGate)
-        and operation.num_qubits == operation.num_ctrl_qubits + operation.base_gate.num_qubits
-    )
-
-
-def _definition_of(operation: Any) -> Any:
-    if hasattr(operation, "to_circuit"):
-        return operation.to_circuit()
-    return getattr(operation, "definition", None)
-
-
-def _swaps(pattern: list[int]) -> list[Operation]:
-    """The swaps after which qubit k holds what was on qubit `pattern[k]`."""
-    held, places, swaps = list(range(len(pattern))), list(range(len(pattern))), []
-    for qubit, wanted in enumerate(pattern):
-        other = places[wanted]
-        if other != qubit:
-            held[other], places[held[qubit]] = held[qubit], other
-            swaps.append(gate("swap", qubit, other))
-    return swaps

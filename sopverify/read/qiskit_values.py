@@ -20,7 +20,7 @@ _LARGEST_DENOMINATOR = 1 << 10
 _LARGEST_MULTIPLE = 64
 
 _ARITHMETIC = {"ADD": "+", "SUB": "-", "MUL": "*", "DIV": "/", "POW": "**"}
-_FUNCTIONS = ("SIN", "COS", "TAN", "ASIN", "ACOS", "ATAN", "EXP", "LOG", "ABS")
+_FUNCTIONS = ("SIN", "COS", "TAN", "ASIN", "ACOS", "ATAN", "EXP", "LOG", "ABS", "SIGN")
 _UNARY = {"BIT_NOT": "~", "LOGIC_NOT": "!", "NEGATE": "-"}
 _BINARY = _ARITHMETIC | {
     "BIT_AND": "&",
