@@ -9,9 +9,16 @@ from sopverify.calculus.term import Term
 from sopverify.calculus.text import BREAK, Notation, spell
 from sopverify.circuit.angle import FUNCTIONS, Angle
 
-_GREEK = re.compile(
-    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|iota|kappa|lambda|mu|nu|xi|rho|sigma|tau|phi|chi|psi|omega"
+_SMALL = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho sigma tau upsilon "
+    "phi chi psi omega"
 )
+_OTHER = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega vartheta phi epsilon varsigma"
+_GREEK = dict(
+    zip("αβγδεζηθικλμνξρστυφχψω" + "ΓΔΘΛΞΠΣΥΦΨΩϑϕϵς", f"{_SMALL} {_OTHER}".split(), strict=True)
+) | {"φ": "varphi", "ε": "varepsilon"}
+_VECTOR_ELEMENT = re.compile(r"_(.+)_([0-9]+)_")
+"""How Qiskit's export, and so the reader, spells `x[0]`."""
 
 
 class LatexNotation(Notation):
@@ -33,10 +40,12 @@ class LatexNotation(Notation):
         return f"2^{{{power}}}"
 
     def parameter(self, name: str) -> str:
-        """Only characters that cannot be markup are kept."""
-        if _GREEK.fullmatch(name):
+        """ASCII that cannot be markup. No two names get the same text, or `a - b` might be shown as 0."""
+        if element := _VECTOR_ELEMENT.fullmatch(name):
+            return f"{{{self.parameter(element[1])}[{element[2]}]}}"
+        if name in _SMALL.split():
             return f"{{\\{name}}}"
-        return r"\mathit{" + re.sub(r"[^\w\[\]]", "?", name).replace("_", r"\_") + "}"
+        return rf"\mathit{{{''.join(map(_character, name))}}}"
 
     def real(self, value: Angle) -> str:
         text = re.sub(r"(?<![\w{\\])pi\b", r"{\\pi}", super().real(value))
@@ -45,6 +54,16 @@ class LatexNotation(Notation):
 
     def declaration(self, parameters: Iterable[str]) -> str:
         return ""
+
+
+def _character(character: str) -> str:
+    if character.isascii() and (character.isalnum() or character in "[]"):
+        return character
+    if character == "_":
+        return r"\_"
+    if character in _GREEK:
+        return f"{{\\{_GREEK[character]}}}"
+    return rf"\underline{{\mathtt{{u{ord(character):04x}}}}}"
 
 
 def format_latex(term: Term, max_length: int | None = None) -> str:

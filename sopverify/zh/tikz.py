@@ -8,7 +8,9 @@ from sopverify.circuit.angle import PI, Angle
 from sopverify.zh.diagram import Diagram, Kind, Node
 from sopverify.zh.labels import label, route, signed
 
-_HEADER = r"""\begin{tikzpicture}[x=1.5cm, y=-1.1cm, font=\scriptsize,
+_LARGEST_CM = 500
+"""TeX has no length beyond 575 cm, so a larger picture is squeezed."""
+_STYLES = r"""font=\scriptsize,
   Z/.style={circle, draw, fill=white, inner sep=1pt, minimum size=2mm},
   X/.style={circle, draw, fill=black!75, text=white, inner sep=0.5pt, minimum size=2.4mm},
   H/.style={rectangle, draw, fill=yellow!50, inner sep=1pt, minimum size=2.4mm}]"""
@@ -24,7 +26,10 @@ def format_tikz(diagram: Diagram) -> str:
     for first, second, _ in diagram.edges:
         lines.append(rf"\draw {' -- '.join(_point(*point) for point in route(nodes[first], nodes[second]))};")
     lines += [_node(node) for index, node in enumerate(nodes) if index not in wires]
-    return "\n  ".join([_HEADER, *lines]) + "\n\\end{tikzpicture}\n"
+    across = min(1.5, _LARGEST_CM / max([1, *(node.x for node in nodes)]))
+    down = min(1.1, _LARGEST_CM / max([1, *(node.y for node in nodes)]))
+    header = rf"\begin{{tikzpicture}}[x={across:.4g}cm, y=-{down:.4g}cm, {_STYLES}"
+    return "\n  ".join([header, *lines]) + "\n\\end{tikzpicture}\n"
 
 
 def _point(x: float, y: float) -> str:
