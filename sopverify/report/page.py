@@ -5,6 +5,7 @@ Text and style are kept apart, so nothing from a user's file is ever read as mar
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,6 +18,16 @@ _ASCII = str.maketrans("•│┆┌━╌▶×−–·⊕⟩⟨", "-|:+#.>x--*^
     | {"√": "sqrt", "π": "pi", "ω": "omega", "Σ": "sum", "†": "^dagger", "∘": " o "}
     | {"²": "^2", "½": "1/2", "←": "<-", "⊗": "(x)", "θ": "theta", "φ": "phi", "λ": "lambda"}
 )
+
+_LOG_COMMAND = re.compile(r"#(?=#[a-z]*\[)|^[^\S\n]*:(?=:)", re.MULTILINE)
+"""GitHub obeys `##[command]` anywhere in a line, and `::command::` at its start. Azure has `##vso[`."""
+
+
+def inert(text: str) -> str:
+    """Text that no CI log takes for a command. In a JSON string or a term's name, it means the same."""
+    if "##" not in text and "::" not in text:
+        return text
+    return _LOG_COMMAND.sub(lambda mark: f"{mark[0][:-1]}\\u{ord(mark[0][-1]):04x}", text)
 
 
 class Span(NamedTuple):
@@ -91,7 +102,7 @@ class Page:
             self.paragraph(row[-1], *lead, "  ")
 
     def __str__(self) -> str:
-        return "".join("".join(span.text for span in line).rstrip() + "\n" for line in self.lines)
+        return inert("".join("".join(span.text for span in line).rstrip() + "\n" for line in self.lines))
 
     def _span(self, cell: Cell) -> Span:
         text, style = (cell, "") if isinstance(cell, str) else cell

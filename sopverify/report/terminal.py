@@ -6,7 +6,7 @@ import os
 from typing import TextIO
 
 from sopverify.errors import InputError
-from sopverify.report.page import UNLIMITED, Page
+from sopverify.report.page import UNLIMITED, Page, inert
 
 _USUAL_WIDTH = 80
 
@@ -50,6 +50,11 @@ def styled(page: Page, stream: TextIO) -> str:
 
 
 def write(text: str, stream: TextIO) -> None:
+    """All output goes this way, so that nothing from a user's file can give a command to a CI log."""
+    write_verbatim(inert(text), stream)
+
+
+def write_verbatim(text: str, stream: TextIO) -> None:
     """A reader that has left, as `head` does, is no failure: the exit status still gives the verdict."""
     try:
         stream.write(text)

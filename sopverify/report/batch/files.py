@@ -9,6 +9,7 @@ from time import monotonic
 
 from sopverify.report.batch.outcome import Outcome, Tally
 from sopverify.report.destination import writing
+from sopverify.report.page import inert
 from sopverify.report.records import json_line
 from sopverify.report.terminal import write
 
@@ -30,7 +31,7 @@ class JsonLines:
             write(json_line(outcome.record), sys.stdout)
             return
         with writing(self._path) as file, file.open("a", encoding="ascii") as stream:
-            stream.write(json_line(outcome.record))
+            stream.write(inert(json_line(outcome.record)))
 
 
 class Document:
@@ -56,7 +57,7 @@ class Document:
         self._written = len(self._tally.outcomes)
         with writing(self._path) as file:
             if self._is_stream:
-                file.write_text(self._render(self._tally), "utf-8")
+                file.write_text(inert(self._render(self._tally)), "utf-8")
                 return
             target = file.resolve()
             draft = target.with_name(f".{target.name}.{os.getpid()}")

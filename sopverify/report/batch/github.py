@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 
 from sopverify.report.batch.outcome import Outcome, in_words
-from sopverify.report.page import Page
+from sopverify.report.page import Page, inert
 from sopverify.report.wording import runs
 
 _MAX_FAULTS = 3
@@ -26,14 +26,14 @@ def github_annotations(outcome: Outcome, passes: bool) -> str:
     for path, lines, message in list(_places(outcome)) or [
         (outcome.a or outcome.b, range(0), outcome.summary)
     ]:
-        properties = {"file": _in_workspace(path), "title": title}
+        properties = {"file": _in_workspace(path), "title": inert(title)}
         if lines:
             properties |= {"line": str(lines[0]), "endLine": str(lines[-1])}
         listed = ",".join(
             f"{key}={_printable(text).translate(_PROPERTY)}" for key, text in properties.items()
         )
         level = "warning" if passes else "error"
-        commands.append(f"::{level} {listed}::{_printable(message).translate(_MESSAGE)}\n")
+        commands.append(f"::{level} {listed}::{inert(_printable(message)).translate(_MESSAGE)}\n")
     return "".join(commands)
 
 

@@ -11,7 +11,7 @@ from sopverify.report.batch.junit import junit_xml
 from sopverify.report.batch.markdown import markdown_summary
 from sopverify.report.batch.outcome import Outcome, Tally
 from sopverify.report.records import json_line
-from sopverify.report.terminal import page_for, show, write
+from sopverify.report.terminal import page_for, show, write, write_verbatim
 
 _MOST_PAIRS_LISTED = 40
 """In a larger batch a terminal lists only the pairs that are not equivalent. A log lists all."""
@@ -51,7 +51,7 @@ class Reporter:
             add_outcome_line(page, outcome)
             show(page, sys.stdout)
         if self._github:
-            write(github_annotations(outcome, self._tally.passes(outcome.grade)), sys.stdout)
+            write_verbatim(github_annotations(outcome, self._tally.passes(outcome.grade)), sys.stdout)
 
     def refresh(self, running: list[str]) -> None:
         self._progress.refresh(running)
