@@ -19,7 +19,7 @@ from sopverify.methods.method import Rest, Task
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Problem
 
-__all__ = ["Progress", "investigate"]
+__all__ = ["Progress", "findings_of", "investigate", "task_of"]
 
 _FIRST_LOOK = 1.0 * SECOND
 """The work that a rest gets before the method that left it goes on. It covers the openers of a small one."""
@@ -29,9 +29,13 @@ def investigate(
     problem: Problem, options: Options, budget: Budget, progress: Progress | None = None
 ) -> Dossier:
     """Gathers findings until they settle the question, no method has more to say, or the budget ends."""
-    task = Task(problem, max(0.0, options.tolerance - problem.rounding), options.trace)
+    task = task_of(problem, options)
     dossier = Dossier(options.tolerance, problem.rounding)
     return _gather(dossier, task, STRATEGIES[options.strategy], budget, progress, may_fork=True)
+
+
+def task_of(problem: Problem, options: Options) -> Task:
+    return Task(problem, max(0.0, options.tolerance - problem.rounding), options.trace)
 
 
 def _gather(
@@ -48,11 +52,11 @@ def _gather(
 
     features = features_of(task)
     names = [name for name in allowed if METHODS[name].applies(features)]
-    methods = {name: partial(_findings, name, task, allowed) for name in names}
+    methods = {name: partial(findings_of, name, task, allowed) for name in names}
     return dossier.gather(run(schedule(features, names), methods, budget, announce, may_fork), budget)
 
 
-def _findings(name: str, task: Task, allowed: Sequence[str], budget: Budget) -> Iterator[Finding]:
+def findings_of(name: str, task: Task, allowed: Sequence[str], budget: Budget) -> Iterator[Finding]:
     """What one method finds, and what the others find about the rests that it leaves."""
 
     def follow(rest: Rest, work: float) -> Finding:

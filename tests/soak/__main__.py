@@ -7,14 +7,14 @@ import math
 import os
 import sys
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 
 # The arrays are tiny, and each job has one core.
 for variable in ("OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
-from tests.soak.cases import random_case  # noqa: E402
+from tests.soak.families import FAMILIES, case_of  # noqa: E402
 from tests.soak.judge import import_methods, judge  # noqa: E402
 from tests.soak.report import describe  # noqa: E402
 
@@ -26,6 +26,7 @@ def parse_arguments():
     parser.add_argument("--cases", type=int, help="how many to run (1000, unless --minutes is given)")
     parser.add_argument("--minutes", type=float, help="how long to run")
     parser.add_argument("--seed", type=int, default=0, help="the first case's; the others follow on")
+    parser.add_argument("--family", choices=FAMILIES, help="draw only this kind of pair")
     parser.add_argument("--jobs", type=int, default=1, help="processes to run at once")
     parser.add_argument("--timeout", type=float, default=10, help="seconds for one comparison")
     parser.add_argument("--shrink", type=float, default=20, help="seconds to shrink each kind of failure")
@@ -44,7 +45,7 @@ def run_job(job, arguments):
     cases = arguments.cases or (None if arguments.minutes else 1000)
     outcomes = {}
     for seed in itertools.islice(itertools.count(arguments.seed), job, cases, arguments.jobs):
-        outcomes[seed] = judge(random_case(seed), arguments.timeout)._replace(detail="")
+        outcomes[seed] = judge(case_of(seed, arguments.family), arguments.timeout)._replace(detail="")
         if outcomes[seed].failed:
             print(f"seed {seed} failed: {outcomes[seed].kind}", file=sys.stderr, flush=True)
         now = time.monotonic()
@@ -66,6 +67,8 @@ def print_summary(outcomes, seeds_by_kind, seconds):
     print(
         f"{len(outcomes)} cases in {seconds:.0f} s: " + ", ".join(f"{n} {what}" for what, n in counts.items())
     )
+    findings = Counter(name for outcome in outcomes.values() for name in outcome.methods)
+    print("findings judged one by one: " + ", ".join(f"{name} {n}" for name, n in findings.most_common()))
     for kind, seeds in sorted(seeds_by_kind.items(), key=lambda entry: -len(entry[1])):
         print(f"{len(seeds):8}  {kind}  (first seeds: {', '.join(map(str, seeds[:4]))})", flush=True)
 
@@ -82,7 +85,9 @@ def main():
     print_summary(outcomes, seeds_by_kind, time.monotonic() - start)
     for kind, (seed, *_) in seeds_by_kind.items():
         if outcomes[seed].failed or (arguments.show and arguments.show in kind):
-            text = describe(random_case(seed), outcomes[seed], arguments.timeout, arguments.shrink)
+            text = describe(
+                case_of(seed, arguments.family), outcomes[seed], arguments.timeout, arguments.shrink
+            )
             print(f"\n=== --seed {seed} --cases 1: {text}", flush=True)
     return int(any(outcome.failed for outcome in outcomes.values()))
 

@@ -24,7 +24,11 @@ class Case:
     """Whether sopverify gets `--layout auto` instead of the layout in `options`."""
     prefers_qasm2: bool = False
     writes_witness: bool = False
+    asks_each_method: bool = False
     story: tuple = ()
+    core: "Case | None" = None
+    """For a pair too wide for the oracle, a small one that has the same distance, to within `slack`."""
+    slack: float = 0.0
 
     @property
     def parameters(self):
@@ -137,7 +141,7 @@ def random_case(seed):
         prefers_qasm2=rng.random() < 0.5,
         writes_witness=rng.random() < 0.1,
     )
-    return _with_random_fault(rng, case, gates)
+    return replace(with_random_fault(rng, case, gates), asks_each_method=seed % 4 == 0)
 
 
 def _with_random_options(rng, case):
@@ -171,7 +175,7 @@ def _with_random_options(rng, case):
     return case
 
 
-def _with_random_fault(rng, case, gates):
+def with_random_fault(rng, case, gates):
     draw = rng.random()
     if draw < 0.35:
         return case

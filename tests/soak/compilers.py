@@ -7,7 +7,7 @@ from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister
 from qiskit.circuit import Clbit, Parameter, ParameterExpression
 from qiskit.circuit.classical import expr
 from qiskit.circuit.library import get_standard_gate_name_mapping
-from qiskit.transpiler import CouplingMap, generate_preset_pass_manager
+from qiskit.transpiler import CouplingMap, PassManager, generate_preset_pass_manager
 
 from tests.oracle import Condition, If, Op, Program
 
@@ -26,6 +26,20 @@ def transpiled(rng, source, level):
         body += (Op("gphase", (), (_angle(compiled.global_phase, snaps),)),)
     layout = compiled.layout.initial_index_layout(True), compiled.layout.final_index_layout()
     return Program((("q", width),), source.cregs, body), *layout
+
+
+def optimised(rng, source, level, passes=()):
+    """The program after the passes and the optimiser, with every qubit left in its place."""
+    circuit = PassManager(passes).run(_to_qiskit(source)) if passes else _to_qiskit(source)
+    compiled = _optimiser(level, rng.choice(_BASES)).run(circuit)
+    return source.with_body(_statements(compiled, range(source.qubit_count), (), rng.random() < 0.8))
+
+
+@cache
+def _optimiser(level, basis):
+    return generate_preset_pass_manager(
+        level, basis_gates=list(basis), routing_method="none", seed_transpiler=1, qubits_initially_zero=False
+    )
 
 
 @cache

@@ -16,8 +16,9 @@ from sopverify.problem.options import Options
 from sopverify.read.files import read_text
 from tests.oracle import Enclosure, Refused, distance
 from tests.oracle.program import map_operations, members, operations
+from tests.soak.each_method import results_by_method
 from tests.soak.mutations import BELOW_ROUNDING
-from tests.soak.witnesses import witness_fault
+from tests.soak.witnesses import WIDEST, witness_fault
 
 INVISIBLE = 1e-11
 """The oracle cannot tell a distance below this from 0."""
@@ -32,6 +33,8 @@ class Outcome(NamedTuple):
     detail: str = ""
     is_near_tolerance: bool = False
     has_witness: bool = False
+    methods: tuple = ()
+    """The method of each finding that was judged on its own."""
 
 
 def import_methods():
@@ -55,6 +58,20 @@ def judge(case, timeout=20.0):
         return _crash(error)
     if truth is None:
         return Outcome("accepted senseless options", True)
+    outcome = _weighed(case, result, truth)
+    if outcome.failed or case.finds_layout or not case.asks_each_method:
+        return outcome
+    try:
+        for name, alone in results_by_method(result.question, Options(tolerance=case.tolerance), timeout):
+            if (own := _weighed(case, alone, truth)).failed:
+                return own._replace(kind=f"{own.kind} ({name} alone)")
+            outcome = outcome._replace(methods=(*outcome.methods, name))
+    except Exception as error:
+        return _crash(error)
+    return outcome
+
+
+def _weighed(case, result, truth):
     if survived := [warning for warning in result.warnings if warning.startswith("Internal fault")]:
         return Outcome(f"crash ({_headline(survived[0].partition(': ')[2])}, survived)", True, survived[0])
     is_near = truth.upper * NEAR > case.tolerance > truth.lower / NEAR and truth.lower > 0
@@ -62,7 +79,7 @@ def judge(case, timeout=20.0):
     detail = f"sopverify: {said}\noracle: in [{truth.lower}, {truth.upper}]"
     try:
         fault = _inconsistency(case, result) or _false_bound(case, result, truth)
-        fault = fault or (result.witness and witness_fault(case, result))
+        fault = fault or (result.witness and witness_fault(case, result, truth))
     except Exception as error:
         return _crash(error)
     if fault:
@@ -94,8 +111,8 @@ def _run(case, timeout):
     elif "layout" in options:
         options["layout"] = Layout(*options["layout"])
     a, b = (read_text(text, name) for text, name in zip(case.texts(), ("a.qasm", "b.qasm"), strict=True))
-    settings = {"tolerance": case.tolerance, "strategy": case.strategy, "timeout": timeout, "witness": True}
-    return compare(a, b, Options(**options, **settings))
+    settings = {"tolerance": case.tolerance, "strategy": case.strategy, "timeout": timeout}
+    return compare(a, b, Options(**options, **settings, witness=case.a.qubit_count <= WIDEST))
 
 
 def _crash(error):
@@ -113,6 +130,7 @@ def _kind_of_unknown(case, truth, is_near):
     causes = {
         f"strategy {case.strategy}": case.strategy != "auto",
         "free parameters": case.parameters,
+        "wide": case.core,
         "layout auto": case.finds_layout,
         "tolerance 0": case.tolerance == 0 and truth.lower == 0,
         "near the tolerance": is_near,
@@ -191,6 +209,9 @@ def _sample_values(case, seed):
 
 def _truth(case, values):
     """The oracle's enclosure, sharpened at 0 by what is known of the angles."""
+    if case.core:
+        lower, upper = _truth(case.core, values)
+        return Enclosure(max(0, lower - case.slack), upper + case.slack)
 
     def enclosure(a, b):
         return distance(a, b, **case.options, values=values, rounds=8)

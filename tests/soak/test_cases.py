@@ -8,6 +8,7 @@ from tests.oracle import Op, distance
 from tests.soak import rewrites
 from tests.soak.cases import compiled, random_case, random_source, rewritten
 from tests.soak.shrink import shrink
+from tests.soak.wide import wide_case
 
 MOVES = dict.fromkeys(rewrites.PURE_MOVES + rewrites.DYNAMIC_MOVES + rewrites.ANCILLA_MOVES)
 
@@ -27,6 +28,14 @@ def test_the_way_through_qiskit_keeps_the_channel(gates):
         rng = random.Random(seed)
         case = compiled(rng, random_source(rng, gates, dynamic=seed % 2), level=0)
         assert distance(case.a, case.b, **case.options, values={"alpha": 1, "beta": 2}).upper < 1e-9, case
+
+
+def test_a_wide_pair_has_the_distance_of_its_core():
+    cases = [case for case in map(wide_case, range(60)) if case.a.qubit_count <= 6 and case.a.is_pure]
+    assert {case.story[-1] for case in cases} == {"rewritten", "transpiled", "resynthesised"}
+    for case in cases:
+        whole, core = (distance(pair.a, pair.b, **pair.options) for pair in (case, case.core))
+        assert whole.upper == pytest.approx(core.upper, abs=case.slack + 1e-9), case
 
 
 def test_shrinking_keeps_only_what_the_failure_needs():

@@ -1,11 +1,14 @@
 """The judge must catch each kind of false claim, so here sopverify's answers are tampered with."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
 from sopverify.commands.compare import compare
+from sopverify.decide.registry import METHODS
 from sopverify.decide.result import Verdict
+from sopverify.evidence.finding import Finding
 from sopverify.evidence.witness import Witness
 from tests.oracle import Op, program
 from tests.soak import judge
@@ -38,3 +41,11 @@ def test_claims_about_one_rotation(monkeypatch, angle, claims, kind):
     monkeypatch.setattr(judge, "compare", lambda *arguments: replace(compare(*arguments), **claims))
     case = Case(program(1, []), program(1, [Op("rx", (0,), (angle,))]), writes_witness=True)
     assert judge.judge(case).kind == kind
+
+
+def test_a_false_finding_is_caught_though_another_method_answers_first(monkeypatch):
+    case = Case(program(1, []), program(1, [Op("x", (0,))]), asks_each_method=True)
+    assert {"miter", "blocks", "dense"} <= set(judge.judge(case).methods)
+    liar = SimpleNamespace(title="", applies=lambda _: True, search=lambda *_: [Finding(upper=0.5)])
+    monkeypatch.setitem(METHODS, "dense", liar)
+    assert judge.judge(case).kind == "wrong upper bound (dense alone)"

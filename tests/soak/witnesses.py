@@ -8,16 +8,23 @@ from sopverify.report.witness_program import RESULT
 from tests.oracle import Condition, If, Op, distribution, program
 
 ACCURACY = 1e-9
+WIDEST = 8
+"""The oracle runs the witnesses of pairs with at most this many qubits."""
 
 
-def witness_fault(case, result):
+def witness_fault(case, result, truth):
     """What is wrong with the result's witness, or None."""
     witness, question = result.witness, result.question
     stated = [witness.probability_a, witness.probability_b]
     if result.verdict != "not_equivalent":
         return "wrong witness: it comes with no refutation"
-    if abs(stated[0] - stated[1]) > result.upper + 2 * witness.error + ACCURACY:
-        return f"wrong witness: its probabilities {stated} differ by more than the upper bound"
+    if (
+        abs(stated[0] - stated[1])
+        > min(result.upper, truth.upper if case.core else 1) + 2 * witness.error + ACCURACY
+    ):
+        return f"wrong witness: its probabilities {stated} differ by more than the distance"
+    if case.core and case.a.qubit_count > WIDEST:
+        return None
     values = {name: float(angle) for name, angle in witness.parameters.items()}
     sides = ((case.a, question.a), (case.b, question.b))
     found = [_probability(*_experiment(source, side, witness), witness, values) for source, side in sides]

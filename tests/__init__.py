@@ -1,0 +1,1 @@
+"""The tests. This file keeps a stray `tests` package of a dependency from hiding them."""

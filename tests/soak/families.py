@@ -1,0 +1,18 @@
+"""The kinds of pair that the campaign draws, and how often."""
+
+import random
+
+from tests.soak.cases import random_case
+from tests.soak.wide import wide_case
+
+FAMILIES = {
+    "small": (random_case, 97),
+    "wide": (wide_case, 3),
+}
+"""For each, the function from a seed to a case, and its weight."""
+
+
+def case_of(seed, family=None):
+    draws, weights = zip(*FAMILIES.values(), strict=True)
+    draw = FAMILIES[family][0] if family else random.Random(f"family {seed}").choices(draws, weights)[0]
+    return draw(seed)
