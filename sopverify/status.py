@@ -1,4 +1,4 @@
-"""Internal. The exit statuses of every command."""
+"""The exit statuses of every command."""
 
 from enum import IntEnum
 

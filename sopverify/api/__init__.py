@@ -1,1 +1,1 @@
-"""Internal. What `sopverify` and `sopverify.testing` export is defined here; import it from there."""
+"""The library's functions and results. Import them from `sopverify`. Start with `functions`."""

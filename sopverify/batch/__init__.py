@@ -1,1 +1,1 @@
-"""Internal. Finds the pairs of a batch and checks them in worker processes, here or on a cluster."""
+"""Finds the pairs of a batch, and checks them in workers, here or on a cluster. Start with `runner`."""

@@ -1,1 +1,4 @@
-"""Internal. Sum-over-paths terms and their rewriting; docs/paper.md maps the theory to these modules."""
+"""The paper's terms and their rewriting. Start with `sums`, then `rules` and `strategy`.
+
+docs/paper.md maps each definition and theorem to these modules.
+"""

@@ -1,1 +1,1 @@
-"""Internal. Circuits as data: exact angles, conditions on bits, operations and the gate table."""
+"""Circuits as data: exact angles, conditions on bits, operations and gates. Start with `model`."""

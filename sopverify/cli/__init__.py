@@ -1,4 +1,4 @@
-"""Internal. The command line. Modules here import what does the work only when it is needed."""
+"""The command line, which imports what does the work only when it is needed. Start with `equiv`."""
 
 from __future__ import annotations
 

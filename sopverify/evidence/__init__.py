@@ -1,1 +1,1 @@
-"""Internal. What a method can learn about a pair: bounds, witnesses, faults and a trace."""
+"""What a method can learn about a pair: bounds, a witness and a trace. Start with `finding`."""

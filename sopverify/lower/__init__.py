@@ -1,1 +1,1 @@
-"""Internal. Lowers dilations to sum-over-paths terms, in the packed form or in the calculus."""
+"""Lowers dilations to terms, in the packed form or in the calculus. Start with `channels`."""

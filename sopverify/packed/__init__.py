@@ -1,4 +1,4 @@
-"""Internal. The packed form of a term, which applies the rules of the calculus to large circuits.
+"""The packed form of a term, which applies the paper's rules to large circuits. Start with `term`.
 
-Ket entries, bra entries and non-Clifford phases are rows: affine parities that are never expanded.
+`rules` and `direction` reduce it, `canonical` gives its normal form, and `summation` evaluates it.
 """

@@ -1,1 +1,1 @@
-"""Internal. Turns two circuits and the options into one question about two channels."""
+"""Turns two circuits and the options into one question about two channels. Start with `problem`."""

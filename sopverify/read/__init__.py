@@ -1,1 +1,1 @@
-"""Internal. Readers: OpenQASM, Qiskit objects, QPY, term and layout files."""
+"""Turns files and other libraries' objects into circuits and terms. Start with `files`."""

@@ -1,1 +1,1 @@
-"""Internal. Turns results into text, JSON and files. The only place that prints."""
+"""Turns results into text, JSON and files. The only place that prints. Start with `comparison`."""

@@ -1,1 +1,1 @@
-"""Internal. Diagrams of the ZH calculus: to and from terms, as pictures, and in PyZX's JSON."""
+"""ZH diagrams: to and from terms, as pictures, and in PyZX's JSON. Start with `diagram`."""

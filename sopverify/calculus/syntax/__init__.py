@@ -1,1 +1,1 @@
-"""Internal. The parts of the `.sop` parser."""
+"""The parts of the `.sop` parser. Start with `expressions`."""

@@ -1,1 +1,1 @@
-"""Internal. Classical values and control flow, compiled to conditions on bits."""
+"""Classical values and control flow, compiled to conditions on bits. Start with `values`."""

@@ -1,1 +1,1 @@
-"""Internal. OpenQASM 2 and 3: the text is parsed to `nodes`, and one interpreter runs them."""
+"""OpenQASM 2 and 3: text is parsed to `nodes`, which are then run. Start with `interpreter`."""

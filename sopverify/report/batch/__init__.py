@@ -1,1 +1,1 @@
-"""Internal. The reports of a batch: for the terminal, JUnit, JSON lines, Markdown and GitHub."""
+"""A batch's reports: terminal, JUnit, JSON lines, Markdown and GitHub. Start with `reporter`."""
