@@ -3,10 +3,15 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 ARGS ?=
+FLOORS := $(VENV)/floors
+INSTALL_AT_FLOORS := $(BIN)/python -m pip --python $(FLOORS) install --quiet --disable-pip-version-check
+FLOOR_TESTS := tests/read/test_qiskit_*.py tests/read/test_qasm.py tests/read/test_refusals.py \
+	tests/api/test_library.py tests/api/test_passes.py tests/cli/test_equiv.py tests/cli/test_process.py \
+	tests/circuit/test_angle.py tests/methods/diagrams/test_check.py tests/worker tests/batch/test_cluster.py
 # An editable install has no bytecode, and start-up is several times slower where Python may not write it.
 COMPILE := @$(BIN)/python -m compileall -q sopverify
 
-.PHONY: demo test lint bench soak dist
+.PHONY: demo test floors lint bench soak dist
 
 demo: $(VENV)/.core
 	$(COMPILE)
@@ -20,6 +25,11 @@ demo: $(VENV)/.core
 test: $(VENV)/.dev
 	$(COMPILE)
 	$(BIN)/python -m pytest --numprocesses auto $(ARGS)
+
+# Tests that reach every dependency, on the oldest versions that pyproject.toml allows.
+floors: $(FLOORS)/.ready
+	@$(FLOORS)/bin/python -m compileall -q sopverify
+	$(FLOORS)/bin/python -m pytest --quiet --numprocesses auto $(FLOOR_TESTS) $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -43,4 +53,11 @@ $(BIN)/python:
 
 $(VENV)/.core $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.$(if $(filter-out core,$*),[$*])'
+	touch $@
+
+$(FLOORS)/.ready: pyproject.toml .ci/floors.py | $(BIN)/python
+	$(BIN)/python -m venv --clear --without-pip $(FLOORS)
+	$(BIN)/python .ci/floors.py > $(FLOORS)/pins.txt
+	$(INSTALL_AT_FLOORS) --requirement $(FLOORS)/pins.txt editables pytest pytest-xdist
+	$(INSTALL_AT_FLOORS) --no-build-isolation --no-deps --editable .
 	touch $@

@@ -126,7 +126,7 @@ def _restored(operation: Any, width: int, warn: Callable[[str], None]) -> Any:
     kind = type(operation).__name__
     if kind == "UniformSuperpositionGate":
         with refusing_failures("rebuild this gate", _DECOMPOSE):
-            return library.UniformSuperpositionGate(int(operation.params[0]), width)
+            return type(operation)(int(operation.params[0]), width)
     if kind == "MCXVChain" and operation.num_ctrl_qubits > 2:
         raise Refusal("QPY does not record whether an MCXVChain has clean or dirty ancillas", _DECOMPOSE)
     if kind == "QuadraticFormGate":

@@ -118,7 +118,7 @@ def test_text_from_a_file_is_neither_markup_nor_a_terminal_command(tmp_path):
         ("eq", "equiv"),
         ("equiv --tol", "--tolerance"),
         ("equiv wi", "-o default"),
-        ("batch a b", "-o dirnames"),
+        ("batch a --keep b", "-o dirnames"),
     ],
 )
 def test_bash_completion(tmp_path, typed, offered):

@@ -9,6 +9,7 @@ import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3, qpy
 from qiskit.circuit import AnnotatedOperation, Clbit, ControlModifier, Gate, InverseModifier, Parameter
 from qiskit.circuit import library as gates
+from qiskit.circuit.exceptions import CircuitError
 from qiskit.quantum_info import (
     Operator,
     Pauli,
@@ -117,8 +118,11 @@ def test_the_tables_hold_the_whole_library():
     [(name, each, table is KEPT) for table in (KEPT, MAY_BE_LOST) for name in table for each in table[name]],
 )
 def test_a_gate_and_its_inverse_survive_or_are_refused(name, arguments, is_kept):
-    gate = getattr(gates, name)(*arguments)
-    inverse = AnnotatedOperation(gate, InverseModifier()) if name == "GraphStateGate" else gate.inverse()
+    gate = (getattr(gates, name, None) or getattr(gates.data_preparation, name))(*arguments)
+    try:
+        inverse = gate.inverse()
+    except CircuitError:  # Qiskit cannot copy some kinds of parameter.
+        inverse = AnnotatedOperation(gate, InverseModifier())
     for circuit in (holding(gate), holding(inverse)):
         expected = qiskit_unitary(circuit)
         assert np.allclose(unitary(from_qiskit(circuit)), expected)
