@@ -36,7 +36,7 @@ def _is_numeric(features: Features) -> bool:
 METHODS = {
     "miter": Method("the path-sum miter", "pathsum.miter:search"),
     "normal-form": Method("path-sum normal forms", "pathsum.normal_forms:search"),
-    "blocks": Method("block cancellation", "adapters:blocks"),
+    "blocks": Method("block cancellation", "blocks.search:search"),
     "samples": Method("sampled parameters", "samples:search", _has_parameters),
     "state-vectors": Method("state vectors", "adapters:state_vectors", _is_numeric),
     "observables": Method("Pauli observables", "adapters:observables", _is_numeric),

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 
 from sopverify.budget import SECOND, Budget, GaveUp
 from sopverify.decide.dossier import Dossier
-from sopverify.evidence.finding import Fault
+from sopverify.evidence.finding import Fault, Finding
 from sopverify.methods.method import Task
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Problem
@@ -18,47 +18,53 @@ Faults = tuple[Fault, ...]
 
 _LEAST_CLIFFORD_DISTANCE = 0.7
 """Two Clifford unitaries that differ are at least 1/√2 apart."""
-_LONG_CLIFFORD_GATES = 4000
+_LONG_GATES = 4000
+"""Beyond this, a sweep that gets nowhere takes longer than following a slip."""
+_QUICK = 0.6 * SECOND
+_PASS = 50
+"""The work for each gate, of one pass over both circuits."""
 
 
 def locate(problem: Problem, options: Options, dossier: Dossier, budget: Budget) -> Faults:
-    """Starts from where the methods stuck, and looks further only while the lines are vague."""
-    best = dossier.best
-    faults = reduce(
-        most_telling, (one.faults for said in dossier.findings.values() for one in said), best.faults
-    )
-    if options.strategy != "auto" or not dossier.is_refuted:
+    """Starts from where the methods stuck, and looks further only while the lines are vague.
+
+    Each way is tried at most once.
+    """
+    best, said = dossier.best, [finding for findings in dossier.findings.values() for finding in findings]
+    faults = reduce(most_telling, (finding.faults for finding in said), best.faults)
+    if options.strategy != "auto":
         return faults
-    task = Task(problem.bound(best.parameters) if best.parameters else problem, options.tolerance)
-    one_pass = 30 * problem.gate_count
+    task = Task(problem, max(0.0, options.tolerance - problem.rounding))
+    one_pass = _QUICK + _PASS * problem.gate_count
 
     def also(way: Callable[[Task, Budget], Faults], work: float) -> Faults:
         with suppress(GaveUp, MemoryError):
             return most_telling(faults, way(task, budget.share(work)))
         return faults
 
-    may_be_a_slip = best.upper >= _LEAST_CLIFFORD_DISTANCE and task.problem.is_unitary
-    is_long = (
-        problem.gate_count > _LONG_CLIFFORD_GATES and best.differs and best.lower >= _LEAST_CLIFFORD_DISTANCE
-    )
-    if may_be_a_slip and is_long and not faults:
-        faults, may_be_a_slip = also(_by_slip, 0.6 * SECOND + one_pass), False
-    if ("blocks" not in dossier.findings and not (is_long and faults)) or (best.parameters and not faults):
-        faults = also(_by_blocks, 3 * SECOND + 5 * one_pass)
-    if task.problem.parameters or is_pinned(faults):
+    may_be_a_slip = dossier.is_refuted and best.upper >= _LEAST_CLIFFORD_DISTANCE and problem.is_unitary
+    is_far = best.lower >= _LEAST_CLIFFORD_DISTANCE
+    if may_be_a_slip and is_far and best.differs and problem.gate_count > _LONG_GATES and not faults:
+        faults, may_be_a_slip = also(_by_slip, one_pass), False
+        if faults:
+            return faults
+    faults = also(partial(_by_blocks, said), 5 * one_pass)
+    if is_pinned(faults) or not dossier.is_refuted or problem.parameters:
         return faults
-    if best.lower < _LEAST_CLIFFORD_DISTANCE and "miter" not in dossier.findings:
+    if not is_far and "miter" not in dossier.findings:
         # A stray rotation fits wherever it commutes to, but the miter tells which gate has no partner.
-        return also(_by_miter, 0.3 * SECOND)
+        return also(_by_miter, _QUICK / 2)
     if may_be_a_slip and not any(fault.description for fault in faults):
-        return also(_by_slip, 0.6 * SECOND + one_pass)
+        return also(_by_slip, one_pass)
     return faults
 
 
-def _by_blocks(task: Task, budget: Budget) -> Faults:
-    from sopverify.methods.blocks.cancel import cancel
+def _by_blocks(said: Sequence[Finding], task: Task, budget: Budget) -> Faults:
+    from sopverify.diagnose.blocks.locate import locate
+    from sopverify.methods.blocks.search import Cancellation, closings_of
 
-    return cancel(task.problem, task.tolerance, budget, seeks_proof=False).finding.faults
+    kept = next((finding.closings for finding in said if isinstance(finding, Cancellation)), ())
+    return locate(kept or closings_of(task, budget), task.tolerance, budget)
 
 
 def _by_miter(task: Task, budget: Budget) -> Faults:
@@ -70,7 +76,7 @@ def _by_miter(task: Task, budget: Budget) -> Faults:
 def _by_slip(task: Task, budget: Budget) -> Faults:
     from sopverify.diagnose.slips import locate_slip
 
-    return locate_slip(task.problem, budget)
+    return () if task.problem.parameters else locate_slip(task.problem, budget)
 
 
 def most_telling(old: Faults, new: Faults) -> Faults:

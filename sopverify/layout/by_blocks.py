@@ -16,9 +16,9 @@ from sopverify.circuit.model import Circuit, Layout, Operation
 from sopverify.fuse.blocks import MAX_WIRES, Block
 from sopverify.fuse.fuser import fuse
 from sopverify.linalg.dense import IDENTITY, dagger
-from sopverify.methods.blocks.factor import A, B, Factor
+from sopverify.methods.blocks.factor import A, B, Factor, frame_between
 from sopverify.methods.blocks.matching import connected_groups, count_flaws, matchings, meetings_of
-from sopverify.methods.blocks.sweep import Start, sweep
+from sopverify.methods.blocks.sweep import sweep
 from sopverify.problem.bits import match_bits
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Dilation
@@ -39,7 +39,7 @@ def propose_layouts(a: Circuit, b: Circuit, options: Options, budget: Budget) ->
     placed = list(range(a.qubit_count)) if a.qubit_count <= width else data_qubits(a, options.ancilla)
     if len(placed) > width:
         return
-    pair = _Pair(_Unrouted(a, a.qubit_count, budget), _Unrouted(b, width, budget), budget)
+    pair = _Placer(_Unrouted(a, a.qubit_count, budget), _Unrouted(b, width, budget), budget)
     proposed = set()
     pinned = pair.pinned(options)
     # A sweep from the measured end sticks at dropped diagonal gates, where one from the start does not.
@@ -55,7 +55,7 @@ def propose_final(a: Circuit, b: Circuit, initial: Sequence[int], budget: Budget
     width = max(b.qubit_count, max(initial, default=-1) + 1)
     if len(initial) != a.qubit_count:
         return None
-    pair = _Pair(_Unrouted(a, a.qubit_count, budget), _Unrouted(b, width, budget), budget)
+    pair = _Placer(_Unrouted(a, a.qubit_count, budget), _Unrouted(b, width, budget), budget)
     first = dict(enumerate(initial))
     trial = pair.trial(pair.completed(first))
     return None if trial.blocks_left else pair.layout(range(a.qubit_count), first, trial.other_end)
@@ -65,6 +65,7 @@ class _Unrouted:
     """One circuit as blocks. Qubit n starts on wire n."""
 
     def __init__(self, circuit: Circuit, width: int, budget: Budget) -> None:
+        budget.spend(3 * len(circuit.operations))
         purified = Purified(circuit, width, ())
         self.circuit = circuit
         self.width = width
@@ -107,14 +108,14 @@ def _as_compiled(operation: Operation) -> list[Operation]:
     return [gate("h", c), *half, *half, gate("h", c), *phases]
 
 
-class _Trial(NamedTuple):
+class _Fit(NamedTuple):
     blocks_left: int
     mismatch: float
     """How far the one-wire gates at the end are from cancelling."""
     other_end: dict[int, int]
 
 
-class _Pair:
+class _Placer:
     def __init__(self, a: _Unrouted, b: _Unrouted, budget: Budget) -> None:
         self._a, self._b, self._budget = a, b, budget
 
@@ -177,18 +178,20 @@ class _Pair:
         spare = sorted(wires, key=lambda w: not self._a.width <= w < len(self._a.wires))
         return {**renaming, **{wire: next(free) for wire in spare if wire not in renaming}}
 
-    def trial(self, renaming: Mapping[int, int], backwards: bool = False, widest: int = MAX_WIRES) -> _Trial:
+    def trial(self, renaming: Mapping[int, int], backwards: bool = False, widest: int = MAX_WIRES) -> _Fit:
         a, b = self._a, self._b
         blocks = [a.blocks_within(set(renaming)), b.blocks_within(set(renaming.values()))]
         if backwards:
             blocks = [[block.inverse() for block in reversed(side)] for side in blocks]
-        pairs = [(x, y) for x, y in renaming.items() if x < a.width or backwards]
-        loose = [(x, y) for x, y in renaming.items() if x >= a.width and not backwards]
-        start = Start(pairs, loose, lambda x, y: dagger(b.tail(y)) @ a.tail(x) if backwards else IDENTITY)
-        miter, _ = sweep(blocks, start, _SLACK, self._budget, widest)
-        left = sum(map(len, blocks)) - sum(len(move.blocks) for move in miter.moves)
-        frames = miter.factors
-        return _Trial(left, sum(map(self._mismatch, frames)), {f.wires[A][0]: f.wires[B][0] for f in frames})
+        frames = [
+            frame_between(x, y, dagger(b.tail(y)) @ a.tail(x) if backwards else IDENTITY)
+            for x, y in renaming.items()
+        ]
+        self._budget.spend(20 * len(frames))
+        frontier, _ = sweep(blocks, frames, _SLACK, self._budget, widest)
+        left = sum(map(len, blocks)) - sum(len(move.blocks) for move in frontier.moves)
+        frames = frontier.factors
+        return _Fit(left, sum(map(self._mismatch, frames)), {f.wires[A][0]: f.wires[B][0] for f in frames})
 
     def _mismatch(self, frame: Factor) -> float:
         last = self._b.tail(frame.wires[B][0]) @ frame.matrix @ dagger(self._a.tail(frame.wires[A][0]))

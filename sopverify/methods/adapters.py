@@ -6,18 +6,7 @@ from collections.abc import Iterator
 
 from sopverify.budget import Budget
 from sopverify.evidence.finding import Finding
-from sopverify.methods.method import Rest, Task
-
-
-def blocks(task: Task, budget: Budget) -> Iterator[Finding | Rest]:
-    from sopverify.methods.blocks.cancel import cancel
-
-    cancellation = cancel(task.problem, task.tolerance, budget, task.trace)
-    yield cancellation.finding
-    for rest in cancellation.rests:
-        lift = rest.lift if rest.keeps_lower_bounds else None
-        # Cancelling rounds, so what it leaves can never give an exact proof.
-        yield Rest("block cancellation", rest.problem, max(rest.error, 1e-15), lift)
+from sopverify.methods.method import Task
 
 
 def dense(task: Task, budget: Budget) -> Iterator[Finding]:

@@ -10,10 +10,10 @@ from qiskit.transpiler import CouplingMap
 from sopverify.budget import Budget
 from sopverify.circuit.model import Layout
 from sopverify.layout.by_blocks import propose_final, propose_layouts
-from sopverify.methods.blocks.cancel import cancel
 from sopverify.problem.match import align
 from sopverify.problem.options import Options
 from sopverify.read.files import read_text
+from tests.methods.blocks.pairs import cancelled
 
 OPTIONS = Options(tolerance=1e-3)
 
@@ -41,7 +41,7 @@ def compiled_pair(level, measured):
 
 def passes(a, b, layout):
     problem = align(a, b, replace(OPTIONS, layout=layout)).problem
-    return cancel(problem, OPTIONS.tolerance, Budget()).finding.proves(OPTIONS.tolerance)
+    return cancelled(problem, OPTIONS.tolerance)[0].proves(OPTIONS.tolerance)
 
 
 @pytest.mark.parametrize(("level", "measured"), [(0, 12), (1, 0), (2, 4), (3, 12), (3, 0)])

@@ -117,10 +117,11 @@ class Track:
         wires = {wire for operator in operators for wire in operator.wires[B]}
         limit = min(_MAX_OPERATOR_WIRES, max(operator.width for operator in operators) + _GROWTH)
         positions = range(start.position, -1, -1) if backwards else range(start.position + 1, len(self.stops))
+        self._budget.spend(len(positions) / 10)
         for position in positions:
             if wires.isdisjoint(self.stops[position].wires):
                 continue
-            self._budget.check()
+            self._budget.spend(60 + sum(operator.matrix.size for operator in operators) / 20)
             if backwards:
                 yield Sighting(position, operators)
             crossed = self._across(position, operators, backwards, limit)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, count
 
@@ -16,8 +17,9 @@ from sopverify.linalg import dense
 from sopverify.linalg.dense import IDENTITY, dagger, kron
 from sopverify.methods.blocks.closing import Closed, Closing, isometry
 from sopverify.methods.blocks.factor import A, B, Factor, joined
-from sopverify.methods.blocks.middle import Part
-from sopverify.methods.blocks.miter import Move
+from sopverify.methods.blocks.frontier import Move
+from sopverify.methods.blocks.middle import Section
+from sopverify.methods.blocks.search import SLACK
 from sopverify.problem.problem import Dilation
 
 _MAX_FAULTS = 10
@@ -25,9 +27,26 @@ _MAX_LINES = 30
 _MAX_OPERATORS = 64
 _FEW_BLOCKS = 8
 _NOTICEABLE = 2e-3
+_LEAST_MATCHED = 0.1
+"""With fewer moves than this for each block, the lines at which they end are only a guess."""
 
 
-def locate(closing: Closing, tolerance: float, budget: Budget) -> tuple[Fault, ...]:
+def locate(closings: Sequence[Closing], tolerance: float, budget: Budget) -> tuple[Fault, ...]:
+    """The faults in the closing that refutes, or else in the one that shows them best."""
+    closing = closings[-1] if closings[-1].lower > tolerance else min(closings, key=_blur)
+    budget.spend(2 * closing.middle.whole_size)
+    is_unlike = len(closing.middle.moves) < closing.middle.whole_size * _LEAST_MATCHED
+    faults = _faults_in(closing, tolerance, budget)
+    return tuple(replace(fault, is_guess=is_unlike and not fault.description) for fault in faults)
+
+
+def _blur(closing: Closing) -> tuple[bool, bool, float, int]:
+    """A fault shows best as a small leftover, and less well once it has been rounded away."""
+    is_rounded = any(move.error > SLACK for move in closing.middle.moves)
+    return bool(closing.unclosed), is_rounded, closing.upper, closing.size
+
+
+def _faults_in(closing: Closing, tolerance: float, budget: Budget) -> tuple[Fault, ...]:
     """The largest faults first. Where the circuits differ by small errors alone, the largest of those."""
     locator = _Locator(closing, budget)
     moves = sorted(closing.middle.moves, key=lambda move: -move.error)[:_MAX_FAULTS]
@@ -74,12 +93,12 @@ class _Locator:
             )
         part_at = {link.wires[B]: one.part for one in traceable for link in one.part.exits}
         for operator in least.operators[:_MAX_FAULTS]:
-            part = next((part_at[wire] for wire in operator.wires[B] if wire in part_at), Part())
+            part = next((part_at[wire] for wire in operator.wires[B] if wire in part_at), Section())
             yield self._traced(track, Sighting(least.position, [operator]), part)
         if not operators:
             yield from (self._whole_part(one.part) for one in traceable)
 
-    def _leftover(self, part: Part, noise: float) -> list[Factor]:
+    def _leftover(self, part: Section, noise: float) -> list[Factor]:
         """What B has too many, just after its blocks of a part."""
         ratio = isometry(part, B, self._budget) @ dagger(isometry(part, A, self._budget))
         exits = sorted(part.exits, key=lambda link: not link.is_classical)
@@ -92,16 +111,16 @@ class _Locator:
         side, later = self._middle.sides[B], self._middle.suffix(B)
         suffix, scratch = set(later), count(-1, -1)
         stops: list[Stop] = []
+        self._budget.spend(2 * len(side.source.gates))
         for blocks in ([block for block in side.blocks if block not in suffix], later):
             position = len(stops) - 1
             for block in blocks:
-                self._budget.check()
                 stops += stops_of(side.source, block, block.pieces, scratch)
         for tail in side.tails.values():
             stops += stops_of(side.source, None, tail.pieces, scratch)
         return Track(side.source, stops, noise, self._budget), position
 
-    def _traced(self, track: Track, start: Sighting, part: Part) -> Fault:
+    def _traced(self, track: Track, start: Sighting, part: Section) -> Fault:
         """The gates that best account for one operator."""
         sightings = [one for one in track.sightings(start) if one.position >= 0]
         least = min((one.weight for one in sightings), default=0)
@@ -133,6 +152,7 @@ class _Locator:
         )
 
     def _explained(self, track: Track, sighting: Sighting) -> tuple[Explanation, tuple[str, ...]]:
+        self._budget.spend(150)
         stop = track.stops[sighting.position]
         culprit = track.source.gates[stop.gate]
         operator = joined(sighting.operators)
@@ -175,7 +195,7 @@ class _Locator:
             partners.update((block, recent) for side, block in taken if side == B)
         return partners
 
-    def _lines_facing(self, block: Block | None, sighting: Sighting, part: Part) -> tuple[int, ...]:
+    def _lines_facing(self, block: Block | None, sighting: Sighting, part: Section) -> tuple[int, ...]:
         """The lines of A that stand where a block of B does, or for None where its last gates do."""
         if block is not None:
             return self._lines(A, self._partners.get(block) or part.blocks[A])
@@ -201,7 +221,7 @@ class _Locator:
         places = {place for index in last if index is not None for place in gates[index].qubits}
         return tuple(dict.fromkeys(self._name(place, side) for place in sorted(places)))[:_MAX_FAULTS]
 
-    def _whole_part(self, part: Part, wires: Sequence[int] = ()) -> Fault:
+    def _whole_part(self, part: Section, wires: Sequence[int] = ()) -> Fault:
         free = [[block for block in blocks if block.angle is not None] for blocks in part.blocks]
         if any(free):
             return Fault(self._lines(A, free[A]), self._lines(B, free[B]), self._qubits(free))
@@ -218,7 +238,7 @@ class _Locator:
     def _wires_with_suffix(self) -> set[int]:
         return self._middle.wires_with_suffix
 
-    def partings(self, part: Part) -> list[Fault]:
+    def partings(self, part: Section) -> list[Fault]:
         """Where the sweep from the start stopped, and the one from the end."""
         if part.block_count <= _FEW_BLOCKS:
             return [self._whole_part(part)]

@@ -7,8 +7,8 @@ from dataclasses import replace
 from sopverify.budget import Budget
 from sopverify.methods.blocks.closing import Closing
 from sopverify.methods.blocks.factor import A, B, Factor
+from sopverify.methods.blocks.frontier import Move
 from sopverify.methods.blocks.middle import Middle, from_the_start
-from sopverify.methods.blocks.miter import Move
 
 _FORCING_SLACK = 0.55
 _FADING = 0.8

@@ -16,15 +16,19 @@ from sopverify.circuit.matrices import Array
 from sopverify.fuse.single import adjoint, flattened, operator_norm, times
 from sopverify.linalg import dense
 from sopverify.linalg.dense import dagger, kron, norm
+from sopverify.linalg.rounding import above, below
 from sopverify.methods.blocks.factor import A, B
-from sopverify.methods.blocks.middle import Middle, Part
+from sopverify.methods.blocks.middle import Middle, Section
 
 _MAX_WIRES = 8
 _MAX_WORK = 2e7
 """Blocks times matrix entries."""
 _HASTY_WORK = 2e5
-_SECOND_ORDER = 1 + 1e-6
-"""Covers products of rounding errors, and the rounding of the bound itself."""
+_MOST_DRIFT = 1e-8
+"""No move takes its factors further than this from being unitary: a larger error is that of a split into
+two unitaries. What remains is a few NEGLIGIBLE splits, and the rounding of some products of 64 rows."""
+_BOUND_OPERATIONS = 32
+"""More roundings than lie between the norms and a bound, with a function of libm counted as four."""
 _LEAST_SPREAD = 1e-13
 _KET_ZERO: Array = np.array([[1], [0]], dtype=np.complex128)
 
@@ -39,18 +43,20 @@ class Spread(NamedTuple):
 class Closed(NamedTuple):
     """On any input, B's output is within `angle` of e^{i·phase} times A's, but for what is not observed."""
 
-    part: Part
+    part: Section
     angle: float
     phase: float = 0.0
     rounding: float = 0.0
     spread: Spread | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Closing:
+    """A middle, with bounds on the distance of the whole problem."""
+
     middle: Middle
     closed: list[Closed]
-    unclosed: list[Part]
+    unclosed: list[Section]
     """The parts that are too large, or that hold free parameters."""
     error: float
     """The middle's, and the rounding in the closed parts."""
@@ -59,12 +65,17 @@ class Closing:
     telling: list[Closed]
     """The parts whose spreads add up to the lower bound."""
 
+    @property
+    def size(self) -> int:
+        return self.middle.part.block_count
+
 
 def close(middle: Middle, exact_phase: bool, budget: Budget, is_hasty: bool = False) -> Closing:
     """A hasty closing leaves out the parts that would take longer than another sweep."""
     closed, unclosed = [], []
+    budget.spend(middle.part.block_count + len(middle.moves) / 2)
     for part in middle.part.components():
-        budget.check()
+        budget.spend(30)
         if not part.exits:
             closed.append(Closed(part, 0.0))
         elif not part.block_count and len(part.entries) == len(part.exits) == 1 and not any(part.zeros):
@@ -73,8 +84,8 @@ def close(middle: Middle, exact_phase: bool, budget: Budget, is_hasty: bool = Fa
             closed.append(_close(part, budget))
         else:
             unclosed.append(part)
-    error = (middle.error + sum(one.rounding for one in closed)) * _SECOND_ORDER + PHASE_ROUNDING
-    angle = math.inf if unclosed else sum(one.angle for one in closed)
+    error = _error(middle, closed)
+    angle = math.inf if unclosed else math.fsum(one.angle for one in closed)
     telling, spread = _widest_spread(closed)
     lower = math.sin(spread / 2)
     if exact_phase and not unclosed:
@@ -86,24 +97,35 @@ def close(middle: Middle, exact_phase: bool, budget: Budget, is_hasty: bool = Fa
                 lower, telling = math.sin(phase / 2) - angle, []
             # Under one more control, the angles run from 0, or from phase − angle, to phase + angle.
             angle = max(angle, (angle + phase) / 2)
-    upper = min(1.0, math.sin(min(angle, math.pi / 2)) * _SECOND_ORDER + error)
-    lower = max(0.0, lower * (1 - 1e-12) - error) if middle.is_faithful else 0.0
+    upper = min(1.0, above(math.sin(min(angle, math.pi / 2)) + error, _BOUND_OPERATIONS))
+    lower = max(0.0, below(lower, _BOUND_OPERATIONS) - error) if middle.is_faithful else 0.0
     return Closing(middle, closed, unclosed, error, lower, upper, telling)
 
 
-def isometry(part: Part, side: int, budget: Budget) -> Array:
+def _error(middle: Middle, closed: list[Closed]) -> float:
+    """Each error was charged as if the matrices around it had the norm 1.
+
+    Their norms multiply to at most Π(1 + d) ≤ exp(Σd), where d is how far a step drifts from being unitary.
+    """
+    rounding = math.fsum(one.rounding for one in closed)
+    drift = sum(min(move.error, _MOST_DRIFT) for move in middle.moves)
+    drift += rounding + sum(side.error for side in middle.sides)
+    return above((middle.error + rounding) * math.exp(2 * drift) + PHASE_ROUNDING, _BOUND_OPERATIONS)
+
+
+def isometry(part: Section, side: int, budget: Budget) -> Array:
     """From the entries to the exits, classical ones first, and then the garbage."""
     if side not in part.isometries:
         part.isometries[side] = _multiplied_out(part, side, budget)
     return part.isometries[side]
 
 
-def _multiplied_out(part: Part, side: int, budget: Budget) -> Array:
+def _multiplied_out(part: Section, side: int, budget: Budget) -> Array:
     wires = [link.wires[side] for link in part.entries] + part.zeros[side]
     starts = [link.gates[side] for link in part.entries] + [_KET_ZERO] * len(part.zeros[side])
     matrix = reduce(kron, starts)
+    budget.spend((len(wires) + len(part.blocks[side])) * (10 + matrix.size / 100))
     for block in part.blocks[side]:
-        budget.check()
         matrix = dense.applied(block.matrix, [wires.index(wire) for wire in block.wires], matrix)
     exits = sorted(part.exits, key=lambda link: not link.is_classical)
     positions = [wires.index(link.wires[side]) for link in exits]
@@ -112,23 +134,24 @@ def _multiplied_out(part: Part, side: int, budget: Budget) -> Array:
     return dense.rows_led_by(positions, matrix)
 
 
-def _width(part: Part) -> int:
+def _width(part: Section) -> int:
     return len(part.entries) + max(map(len, part.zeros))
 
 
-def is_small(part: Part, max_work: float = _MAX_WORK) -> bool:
+def is_small(part: Section, max_work: float = _MAX_WORK) -> bool:
     width = _width(part)
     if width > _MAX_WIRES or part.block_count * 4**width > max_work:
         return False
     return all(block.angle is None and not block.controls for side in part.blocks for block in side)
 
 
-def _close(part: Part, budget: Budget) -> Closed:
+def _close(part: Section, budget: Budget) -> Closed:
     a, b = isometry(part, A, budget), isometry(part, B, budget)
     rounding = _rounding(part)
+    budget.spend(300 + len(a) * a.size / (100 if part.is_unitary else 300))
     if part.is_unitary:
-        phase, spread = _eigenphases(dagger(a) @ b)
-        return Closed(part, _angle_of(norm(b - cmath.rect(1, phase) * a)), phase, rounding, spread)
+        phase, spread, miss = _eigenphases(dagger(a) @ b)
+        return Closed(part, _angle_of(norm(b - cmath.rect(1, phase) * a)), phase, rounding + miss, spread)
     values = 1 << sum(link.is_classical for link in part.exits)
     a, b = (_by_garbage(matrix, values, len(part.exits), max(len(a), len(b))) for matrix in (a, b))
     # A unitary on the garbage, chosen by the classical outputs, changes nothing. This one fits best.
@@ -138,12 +161,17 @@ def _close(part: Part, budget: Budget) -> Closed:
     return Closed(part, _angle_of(gap), dense.argument(unseen[0, 0, 0]), rounding)
 
 
-def _rounding(part: Part) -> float:
+def _rounding(part: Section) -> float:
+    """One product for each block, one for each end of each wire of each side, and at most 8 to compare them.
+
+    Each is charged threefold. That also covers an eigenvalue's error as an arc, which is within π/2 of its
+    chord, and the few ulps by which a sum of arcs or phases is off for each part.
+    """
     width = _width(part)
     return (part.block_count + 4 * width + 8) * dense.rounding(1 << width)
 
 
-def _close_wire(part: Part) -> Closed:
+def _close_wire(part: Section) -> Closed:
     """`_close` in plain numbers, for a wire that no block touches. Most parts are such."""
     (start,), (end,) = part.entries, part.exits
     a, b = (times(flattened(end.gates[side]), flattened(start.gates[side])) for side in (A, B))
@@ -183,8 +211,11 @@ def _angle_of(chord: float) -> float:
     return 2 * math.asin(min(1.0, chord / 2))
 
 
-def _eigenphases(unitary: Array) -> tuple[float, Spread]:
-    """The centre of the shortest arc that holds the eigenvalues, and the two that are furthest apart."""
+def _eigenphases(unitary: Array) -> tuple[float, Spread, float]:
+    """The centre of the shortest arc that holds the eigenvalues, the two furthest apart, and their error.
+
+    LAPACK only proposes these. A unitary U has an eigenvalue within ‖Uv − λv‖/‖v‖ of λ, for any v and λ.
+    """
     values, vectors = np.linalg.eig(unitary)
     phases = np.sort(np.angle(values))
     gaps = np.diff(phases, append=phases[0] + math.tau)
@@ -193,8 +224,13 @@ def _eigenphases(unitary: Array) -> tuple[float, Spread]:
     low, high = divmod(int(np.abs(apart).argmax()), len(values))
     if apart[low, high] < 0:
         low, high = high, low
-    states = np.asarray(vectors, np.complex128)
-    return centre, Spread(abs(float(apart[low, high])), (states[:, low], states[:, high]))
+    first, second = np.asarray(vectors, np.complex128)[:, [low, high]].T
+    start, angle = dense.argument(values[low]), abs(float(apart[low, high]))
+    miss = sum(
+        dense.frobenius(unitary @ state - cmath.rect(1, phase) * state) / dense.frobenius(state)
+        for state, phase in ((first, start), (second, start + angle))
+    )
+    return centre, Spread(angle, (first, second)), miss
 
 
 def _widest_spread(closed: list[Closed]) -> tuple[list[Closed], float]:
@@ -206,7 +242,7 @@ def _widest_spread(closed: list[Closed]) -> tuple[list[Closed], float]:
         if angle > max(_LEAST_SPREAD, 1e-6 * total) and abs(total + angle - math.pi) < abs(total - math.pi):
             chosen.append(one)
             total += angle
-    return chosen, total
+    return chosen, math.fsum(one.spread.angle for one in chosen if one.spread)
 
 
 def _phase_gap(middle: Middle, closed: list[Closed]) -> float | None:

@@ -1,4 +1,4 @@
-"""One tensor factor of the miter B·A†, and the algebra on it."""
+"""One tensor factor of the frontier, B·A†, and the algebra on it."""
 
 from __future__ import annotations
 
@@ -92,6 +92,10 @@ class Factor:
 class Split(NamedTuple):
     factors: list[Factor]
     error: float
+
+
+def frame_between(wire_a: int, wire_b: int, matrix: Array) -> Factor:
+    return Factor(((wire_a,), (wire_b,)), matrix)
 
 
 def joined(factors: Sequence[Factor]) -> Factor:

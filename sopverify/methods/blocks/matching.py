@@ -47,13 +47,15 @@ def matchings(
 ) -> Iterator[dict[int, int]]:
     """Ways to place a group of A's wires on the `free` wires of B, likeliest first. `known` ones stay."""
     seeds = {wire: known[wire] for wire in group if wire in known}
+    work = len(free) / 10 + sum(10 + len(a[wire]) ** 2 / 2 for wire in group)
     if seeds:
+        budget.spend(work)
         yield _grown(seeds, group, a, b, free)
         return
     imperfect: dict[frozenset[tuple[int, int]], int] = {}
     for seed in group[:: -(-len(group) // _SEEDS)]:
         for image in sorted(free, key=lambda wire: abs(len(b[wire]) - len(a[seed]))):
-            budget.check()
+            budget.spend(work)
             matching = _grown({seed: image}, group, a, b, free)
             key = frozenset(matching.items())
             if key not in imperfect:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -11,11 +12,11 @@ from sopverify.circuit.matrices import Array
 from sopverify.fuse.blocks import Block, Fused
 from sopverify.fuse.fuser import fuse
 from sopverify.linalg.dense import IDENTITY, dagger
-from sopverify.methods.blocks.factor import A, B
+from sopverify.linalg.rounding import product_error
+from sopverify.methods.blocks.factor import A, B, frame_between
+from sopverify.methods.blocks.frontier import Frontier, Move
 from sopverify.methods.blocks.matching import connected_groups, matchings, meetings_of
-from sopverify.methods.blocks.miter import Miter, Move
-from sopverify.methods.blocks.moves import REPAIR
-from sopverify.methods.blocks.sweep import Start, sweep
+from sopverify.methods.blocks.sweep import sweep
 from sopverify.problem.problem import Dilation, Problem
 
 
@@ -28,7 +29,7 @@ class Link(NamedTuple):
 
 
 @dataclass
-class Part:
+class Section:
     """A problem made of blocks. Each side acts by its entry gates, its blocks, and its exit gates."""
 
     entries: list[Link] = field(default_factory=list)
@@ -47,7 +48,7 @@ class Part:
     def block_count(self) -> int:
         return len(self.blocks[A]) + len(self.blocks[B])
 
-    def components(self) -> list[Part]:
+    def components(self) -> list[Section]:
         """The tensor factors that both sides have."""
         roots = _Roots()
         for link in self.entries + self.exits:
@@ -55,11 +56,11 @@ class Part:
         for side in (A, B):
             for wires in {block.wires for block in self.blocks[side]}:
                 roots.join((side, wire) for wire in wires)
-        parts: dict[Hashable, Part] = {}
+        parts: dict[Hashable, Section] = {}
 
-        def part_at(side: int, wire: int) -> Part:
+        def part_at(side: int, wire: int) -> Section:
             root = roots.find((side, wire))
-            return parts.get(root) or parts.setdefault(root, Part())
+            return parts.get(root) or parts.setdefault(root, Section())
 
         for link in self.entries:
             part_at(A, link.wires[A]).entries.append(link)
@@ -98,7 +99,7 @@ class Middle:
     """Both circuits are, within `error` in all, A's prefix, then their side of `part`, then A's suffix."""
 
     sides: tuple[Fused, Fused]
-    part: Part
+    part: Section
     error: float
     early_moves: Sequence[Move] = ()
     late_moves: Sequence[Move] = ()
@@ -112,10 +113,14 @@ class Middle:
         return [*self.early_moves, *self.late_moves]
 
     @property
+    def whole_size(self) -> int:
+        """The number of blocks before any sweep."""
+        return sum(len(side.blocks) for side in self.sides)
+
+    @property
     def wires_with_suffix(self) -> set[int]:
         """The wires of A whose tails went with the suffix, and are no longer exit gates."""
-        made = (factor for move in self.late_moves if move.rule != REPAIR for factor in move.made)
-        return {wire for factor in made for wire in factor.wires[A]}
+        return {wire for move in self.late_moves for factor in move.made for wire in factor.wires[A]}
 
     def prefix(self, side: int) -> list[Block]:
         return [block for move in self.early_moves for taker, block in move.blocks if taker == side]
@@ -129,7 +134,7 @@ def whole(problem: Problem, budget: Budget) -> Middle:
     """The middle before any sweep."""
     width = max(len(problem.a.wires), len(problem.b.wires))
     a, b = (_fused(side, width, bool(problem.parameters), budget) for side in (problem.a, problem.b))
-    part = Part(
+    part = Section(
         [Link(wires) for wires in zip(a.source.inputs, b.source.inputs, strict=True)],
         [
             Link((x, y), (a.tails[x].matrix, b.tails[y].matrix), output in problem.classical)
@@ -139,7 +144,7 @@ def whole(problem: Problem, budget: Budget) -> Middle:
         (list(a.source.zeros), list(b.source.zeros)),
         (list(a.garbage), list(b.garbage)),
     )
-    return Middle((a, b), part, a.error + b.error)
+    return Middle((a, b), _with_partners(part, a, b, budget) if any(part.zeros) else part, a.error + b.error)
 
 
 def _fused(dilation: Dilation, width: int, has_parameters: bool, budget: Budget) -> Fused:
@@ -150,20 +155,30 @@ def _fused(dilation: Dilation, width: int, has_parameters: bool, budget: Budget)
     return fuse(padded, budget, has_parameters=has_parameters)
 
 
-def with_zeros_matched(middle: Middle, budget: Budget) -> Middle:
-    """Pairs the zero wires by the outputs that they end on and the wires that they meet, not by order."""
-    part = middle.part
+def _with_partners(part: Section, a: Fused, b: Fused, budget: Budget) -> Section:
+    """Pairs the zero wires by the outputs that they end on and the wires that they meet, not by order.
+
+    Wires that start together are then paired as garbage too.
+    """
+    budget.spend(2 * part.block_count)
     zeros_a, zeros_b = map(set, part.zeros)
     known = dict(link.wires for link in part.entries)
-    known.update((a, b) for (a, b), _, _ in part.exits if a in zeros_a and b in zeros_b)
-    met_a, met_b = (meetings_of(side.source.wires, side.blocks) for side in middle.sides)
+    known.update((x, y) for (x, y), _, _ in part.exits if x in zeros_a and y in zeros_b)
+    met_a, met_b = (meetings_of(side.source.wires, side.blocks) for side in (a, b))
     for group in connected_groups(met_a):
         if not known.keys().isdisjoint(group) and not known.keys() >= set(group):
             free = sorted(zeros_b.difference(known.values()))
             known |= next(matchings(group, met_a, met_b, known, free, budget))
-    spare = iter(sorted(zeros_b.difference(known.values())))
-    partners = [known[wire] if wire in known else next(spare) for wire in part.zeros[A]]
-    return replace(middle, part=replace(part, zeros=(part.zeros[A], partners)))
+    zeros = part.zeros[A], _in_step(*part.zeros, known)
+    known.update(zip(*zeros, strict=True))
+    return replace(part, zeros=zeros, garbage=(part.garbage[A], _in_step(*part.garbage, known)))
+
+
+def _in_step(of_a: list[int], of_b: list[int], partner: dict[int, int]) -> list[int]:
+    """B's wires, each opposite its partner if that is listed, and the others in order."""
+    opposite = set(of_b).intersection(map(partner.get, of_a))
+    spare = (wire for wire in of_b if wire not in opposite)
+    return [partner[wire] if partner.get(wire) in opposite else next(spare) for wire in of_a]
 
 
 def from_the_start(
@@ -171,50 +186,47 @@ def from_the_start(
 ) -> Middle:
     """Cancels a prefix."""
     part = middle.part
-    frames = {link.wires: link.gates[B] for link in part.entries}
-    zero_pairs = list(zip(*part.zeros, strict=True))
-    start = Start(list(frames), zero_pairs, lambda *wires: frames.get(wires, IDENTITY), moves_phases)
+    frames = [frame_between(*link.wires, link.gates[B]) for link in part.entries]
+    blanks = [frame_between(*wires, IDENTITY) for wires in zip(*part.zeros, strict=True)]
     blocks = [_before(part.blocks[side], part.zeros[side] if stay_faithful else ()) for side in (A, B)]
-    miter, had_near_miss = sweep(blocks, start, slack, budget)
-    moved = {wires: Link(wires, (IDENTITY, matrix)) for wires, matrix in _moved_frames(miter)}
+    frontier, had_near_miss = sweep(
+        blocks, frames + blanks, slack, budget, blanks=blanks if moves_phases else ()
+    )
+    moved = {wires: Link(wires, (IDENTITY, matrix)) for wires, matrix in _moved_frames(frontier)}
     entries, zeros = _relinked(part.entries, part.zeros, moved)
-    left = _without(part.blocks, {block for move in miter.moves for _, block in move.blocks})
+    left = _without(part.blocks, {block for move in frontier.moves for _, block in move.blocks})
     shorter = replace(part, entries=entries, blocks=left, zeros=zeros)
-    result = _charged(middle, miter, had_near_miss, stays_faithful=zeros == part.zeros)
-    return replace(result, part=shorter, early_moves=[*middle.early_moves, *miter.moves])
+    result = _charged(middle, frontier, had_near_miss, stays_faithful=zeros == part.zeros)
+    return replace(result, part=shorter, early_moves=[*middle.early_moves, *frontier.moves])
 
 
 def from_the_end(middle: Middle, slack: float, budget: Budget, stay_faithful: bool = False) -> Middle:
     """Cancels a suffix, as a prefix of the inverse circuits."""
     part = middle.part
-    links = {link.wires: link for link in part.exits}
     tails_a, tails_b = (side.tails for side in middle.sides)
-
-    def frame(a: int, b: int) -> Array:
-        gates = links[a, b].gates if (a, b) in links else (tails_a[a].matrix, tails_b[b].matrix)
-        return dagger(gates[B]) @ gates[A]
-
+    ends = [Link((a, b), (tails_a[a].matrix, tails_b[b].matrix)) for a, b in zip(*part.garbage, strict=True)]
+    frames = [frame_between(*wires, dagger(gates[B]) @ gates[A]) for wires, gates, _ in part.exits + ends]
+    budget.spend(3 * (part.block_count + len(frames)))
     classical = [link.wires for link in part.exits if link.is_classical]
     blocks = []
     for side in (A, B):
         lossy = part.garbage[side] + [wires[side] for wires in classical]
         blocks.append([b.inverse() for b in _before(part.blocks[side][::-1], lossy if stay_faithful else ())])
-    miter, had_near_miss = sweep(
-        blocks, Start(list(links), list(zip(*part.garbage, strict=True)), frame), slack, budget
-    )
-    moved = {wires: Link(wires, (IDENTITY, dagger(matrix))) for wires, matrix in _moved_frames(miter)}
+    frontier, had_near_miss = sweep(blocks, frames, slack, budget)
+    moved = {wires: Link(wires, (IDENTITY, dagger(matrix))) for wires, matrix in _moved_frames(frontier)}
     exits, garbage = _relinked(part.exits, part.garbage, moved)
-    left = _without(part.blocks, {block.original for move in miter.moves for _, block in move.blocks})
+    left = _without(part.blocks, {block.original for move in frontier.moves for _, block in move.blocks})
     keeps_losses = garbage == part.garbage and sum(link.is_classical for link in exits) == len(classical)
     shorter = replace(part, exits=exits, blocks=left, garbage=garbage)
-    result = _charged(middle, miter, had_near_miss, stays_faithful=keeps_losses)
-    return replace(result, part=shorter, late_moves=[*middle.late_moves, *miter.moves])
+    result = _charged(middle, frontier, had_near_miss, stays_faithful=keeps_losses)
+    return replace(result, part=shorter, late_moves=[*middle.late_moves, *frontier.moves])
 
 
-def _charged(middle: Middle, miter: Miter, had_near_miss: bool, stays_faithful: bool) -> Middle:
+def _charged(middle: Middle, frontier: Frontier, had_near_miss: bool, stays_faithful: bool) -> Middle:
+    rounding = len(frontier.factor_at[A]) * product_error(2)  # Each frame may have begun as a product.
     return replace(
         middle,
-        error=middle.error + sum(move.error for move in miter.moves),
+        error=math.fsum([middle.error, rounding, *(move.error for move in frontier.moves)]),
         had_near_miss=middle.had_near_miss or had_near_miss,
         is_faithful=middle.is_faithful and stays_faithful,
     )
@@ -233,9 +245,9 @@ def _before(blocks: list[Block], wires: Collection[int]) -> list[Block]:
     return kept
 
 
-def _moved_frames(miter: Miter) -> list[tuple[tuple[int, int], Array]]:
-    made = {factor for move in miter.moves if move.rule != REPAIR for factor in move.made}
-    return [((f.wires[A][0], f.wires[B][0]), f.matrix) for f in miter.factors if f in made]
+def _moved_frames(frontier: Frontier) -> list[tuple[tuple[int, int], Array]]:
+    made = {factor for move in frontier.moves for factor in move.made}
+    return [((f.wires[A][0], f.wires[B][0]), f.matrix) for f in frontier.factors if f in made]
 
 
 def _relinked(

@@ -1,4 +1,4 @@
-"""The sound moves on a miter. Each function works one out, and none of them chooses or makes it."""
+"""The sound moves on a frontier. Each function works one out, and none of them chooses or makes it."""
 
 from __future__ import annotations
 
@@ -11,19 +11,18 @@ from sopverify.fuse.blocks import Block
 from sopverify.linalg import dense
 from sopverify.linalg.dense import IDENTITY, NEGLIGIBLE, Product, dagger, frobenius, kron, norm
 from sopverify.methods.blocks.factor import A, B, Factor, joined, split_fully
-from sopverify.methods.blocks.miter import Miter, Move, Taken
+from sopverify.methods.blocks.frontier import Frontier, Move, Taken
 
 PAIR = "matching blocks"
 ABSORB = "block into a factor"
 DROP = "nearly trivial block"
 ROUND = "approximate split"
 WIDE = "matching wide gates"
-REPAIR = "wires paired anew"
 
 
-def cancel_pair(miter: Miter, block_a: Block, block_b: Block, slack: float) -> Move | None:
+def cancel_pair(frontier: Frontier, block_a: Block, block_b: Block, slack: float) -> Move | None:
     """The common case: two-wire blocks on the same two frames, which leave two frames again."""
-    first, second = (miter.factor_at[A][wire] for wire in block_a.wires)
+    first, second = (frontier.factor_at[A][wire] for wire in block_a.wires)
     wires_b = first.wires[B] + second.wires[B]
     matrix_b = block_b.matrix if block_b.wires == wires_b else dense.exchanged(block_b.matrix)
     product = matrix_b.dot(kron(first.matrix, second.matrix)).dot(dagger(block_a.matrix))
@@ -51,9 +50,9 @@ def with_phase_on_copy(move: Move, blank: Factor) -> Move:
     return move._replace(made=made, error=move.error + gap + 4 * dense.rounding(4))
 
 
-def absorb(miter: Miter, blocks: Sequence[Taken]) -> Move:
+def absorb(frontier: Frontier, blocks: Sequence[Taken]) -> Move:
     """Joins the factors under some front blocks, multiplies those in, and splits what it can."""
-    used = miter.factors_under(blocks)
+    used = frontier.factors_under(blocks)
     factor, error = joined(used), 0.0
     for side, block in blocks:
         if block.angle is None:
@@ -66,9 +65,9 @@ def absorb(miter: Miter, blocks: Sequence[Taken]) -> Move:
     return Move(ABSORB, blocks, used, made, error + splitting)
 
 
-def drop(miter: Miter, side: int, block: Block, nearly: Product) -> Move:
+def drop(frontier: Frontier, side: int, block: Block, nearly: Product) -> Move:
     """Takes one-wire gates in the place of a block that lies across two factors."""
-    used = miter.factors_under([(side, block)])
+    used = frontier.factors_under([(side, block)])
     made = [
         factor.after(side, [wire], matrix)
         for factor, wire, matrix in zip(used, block.wires, (nearly.first, nearly.second), strict=True)
@@ -76,10 +75,10 @@ def drop(miter: Miter, side: int, block: Block, nearly: Product) -> Move:
     return Move(DROP, [(side, block)], used, made, nearly.error + sum(factor.rounding for factor in made))
 
 
-def cancel_wide(miter: Miter, block_a: Block, block_b: Block) -> Move | None:
+def cancel_wide(frontier: Frontier, block_a: Block, block_b: Block) -> Move | None:
     """Two controlled gates that the frames carry onto each other. The frames stay as they are."""
     blocks = ((A, block_a), (B, block_b))
-    used = miter.factors_under(blocks)
+    used = frontier.factors_under(blocks)
     count = len(block_a.controls)
     if (count, block_a.angle) != (len(block_b.controls), block_b.angle):
         return None

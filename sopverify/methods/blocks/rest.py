@@ -2,105 +2,91 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 
+from sopverify.budget import Budget
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import gate, inverse_gates, renumbered
 from sopverify.circuit.model import Operation
 from sopverify.evidence.witness import Witness
 from sopverify.fuse.single import flattened
+from sopverify.linalg.rounding import above
+from sopverify.methods.blocks.closing import Closing
 from sopverify.methods.blocks.factor import A, B
-from sopverify.methods.blocks.middle import Link, Middle, Part
-from sopverify.methods.blocks.synthesis import Writer
+from sopverify.methods.blocks.middle import Link, Middle
+from sopverify.methods.blocks.sweep import WIDE_SLACK
+from sopverify.methods.blocks.synthesis import GateList
+from sopverify.methods.method import Rest, Task
 from sopverify.problem.problem import Dilation, Problem
+from sopverify.problem.samples import bindings
+
+_WORTHWHILE = 0.8
+"""A rest is handed on if it has at most this share of the blocks."""
 
 
-@dataclass(frozen=True)
-class Surroundings:
-    """The cancelled gates of A, on the numbers of the original inputs and outputs."""
-
-    prefix: tuple[Operation, ...] = field(repr=False)
-    suffix: tuple[Operation, ...] = field(repr=False)
-    input_at: Mapping[int, int]
-    output_at: Mapping[int, int]
-    """The input that starts on each wire of A, and the output that ends on it."""
-    values: Mapping[str, Angle]
-    """For the parameters that only cancelled gates use."""
-
-    def lift(self, witness: Witness, entries: Sequence[int], exits: Sequence[int]) -> Witness:
-        """A witness for the whole, from one whose inputs and outputs are these wires of A."""
-        references = range(witness.references)
-        inputs = [self.input_at[wire] for wire in entries] + [len(self.input_at) + k for k in references]
-        outputs = [self.output_at[wire] for wire in exits] + [len(self.output_at) + k for k in references]
-        values = {**self.values, **witness.parameters}
-        prepare = renumbered(witness.prepare, inputs)
-        analyse = renumbered(witness.analyse, outputs)
-        measured = tuple(outputs[index] for index in witness.measured)
-        # Only the suffix after the wires that the witness looks at has to be undone.
-        seen = {qubit for operation in analyse for qubit in operation.qubits}.union(measured)
-        undo_prefix = _undoing(self.prefix, values)
-        return replace(
-            witness,
-            kind="prepared" if undo_prefix else witness.kind,
-            prepare=(*prepare, *undo_prefix),
-            analyse=(*_undoing(_future_of(seen, self.suffix), values), *analyse),
-            measured=measured,
-            parameters=values,
-        )
+def rests_of(closings: Sequence[Closing], task: Task, budget: Budget) -> Iterator[Rest]:
+    """The smallest rest that could still prove equivalence, and the smallest that keeps lower bounds."""
+    by_size = sorted(closings, key=lambda closing: closing.size)
+    provable = [one for one in by_size if one.middle.error < task.tolerance][:1]
+    faithful = [one for one in by_size if one.middle.is_faithful and one.middle.error < WIDE_SLACK][:1]
+    for closing in by_size:
+        if closing in provable + faithful and closing.size <= _WORTHWHILE * closing.middle.whole_size:
+            rest = _rest_of(closing, task)
+            budget.spend(5 * rest.problem.gate_count + 100 * len(rest.problem.a.wires))
+            if rest.problem.a.wires and rest.problem.gate_count < task.problem.gate_count:
+                yield rest
 
 
-@dataclass(frozen=True)
-class Rest:
-    """The original distance is at most this problem's plus `error`."""
+def lifted(middle: Middle, whole: Problem, entries: list[int], exits: list[int], witness: Witness) -> Witness:
+    """A witness for the whole, from one whose inputs and outputs are these wires of A in a faithful middle.
 
-    problem: Problem
-    error: float
-    surroundings: Surroundings | None
-    """None where something irreversible was cancelled."""
-
-    @property
-    def keeps_lower_bounds(self) -> bool:
-        """Whether the original distance is also at least this problem's minus `error`."""
-        return self.surroundings is not None
-
-    def lift(self, witness: Witness) -> Witness:
-        """The witness for the original problem. Its probabilities are off by at most `error`."""
-        if self.surroundings is None:
-            raise ValueError("a rest that keeps no lower bounds has no witness to lift")
-        return self.surroundings.lift(witness, self.problem.a.inputs, self.problem.a.outputs)
-
-
-def surroundings_of(middle: Middle, values: Mapping[str, Angle]) -> Surroundings:
-    """The middle must be faithful."""
+    Raises ValueError if no sample gives the cancelled angles a value.
+    """
     side = middle.sides[A]
-    prefix, suffix = Writer(side.source), Writer(side.source)
+    values = next((values for values, _ in bindings(whole)), None) if whole.parameters else {}
+    if values is None:
+        raise ValueError("the free parameters have no values at which every angle is defined")
+    values.update(witness.parameters)
+    prefix, suffix = GateList(side.source), GateList(side.source)
     prefix.write_pieces(piece for block in middle.prefix(A) for piece in block.pieces)
     suffix.write_pieces(piece for block in middle.suffix(A) for piece in block.pieces)
     suffix.write_pieces(piece for wire in middle.wires_with_suffix for piece in side.tails[wire].pieces)
     input_at = {wire: index for index, wire in enumerate(side.source.inputs)}
     output_at = {wire: index for index, wire in enumerate(side.outputs)}
-    gates = renumbered(prefix.gates, input_at), renumbered(suffix.gates, output_at)
-    return Surroundings(*gates, input_at, output_at, values)
+    references = range(witness.references)
+    inputs = [input_at[wire] for wire in entries] + [len(input_at) + k for k in references]
+    outputs = [output_at[wire] for wire in exits] + [len(output_at) + k for k in references]
+    analyse = renumbered(witness.analyse, outputs)
+    measured = tuple(outputs[index] for index in witness.measured)
+    # Only the suffix after the wires that the witness looks at has to be undone.
+    seen = {qubit for operation in analyse for qubit in operation.qubits}.union(measured)
+    undo_prefix = _undoing(renumbered(prefix.gates, input_at), values)
+    return replace(
+        witness,
+        kind="prepared" if undo_prefix else witness.kind,
+        prepare=(*renumbered(witness.prepare, inputs), *undo_prefix),
+        analyse=(*_undoing(_future_of(seen, renumbered(suffix.gates, output_at)), values), *analyse),
+        measured=measured,
+        parameters=values,
+    )
 
 
-def rest_of(
-    middle: Middle,
-    parts: Sequence[Part],
-    error: float,
-    phase: float,
-    original: Problem,
-    values: Mapping[str, Angle] | None,
-) -> Rest:
-    """The problem of some parts. The other parts are a global `phase`, within `error`.
-
-    Without `values` at which the cancelled gates mean something, no witness can be brought back.
-    """
+def _rest_of(closing: Closing, task: Task) -> Rest:
+    """The problem of the parts that matter. The others are a global phase, within an error."""
+    middle, original = closing.middle, task.problem
+    harmless = max(task.tolerance / 10, middle.error) / max(1, len(closing.closed))
+    dropped = [one for one in closing.closed if one.angle <= harmless]
+    parts = closing.unclosed + [one.part for one in closing.closed if one.angle > harmless]
+    error = closing.error + sum(one.angle for one in dropped)
+    phase = math.fsum(math.remainder(one.phase, math.tau) for one in dropped)
     entries = [link for part in parts for link in part.entries]
     exits = [link for part in parts for link in part.exits]
     dilations = []
     for side in (A, B):
-        writer = Writer(middle.sides[side].source, phase=middle.sides[side].phase)
+        writer = GateList(middle.sides[side].source, phase=middle.sides[side].phase)
         _write_links(writer, entries, side)
         writer.write_pieces(piece for part in parts for block in part.blocks[side] for piece in block.pieces)
         _write_links(writer, exits, side)
@@ -124,12 +110,12 @@ def rest_of(
     used = {name for angle in angles for name in angle.parameters} if original.parameters else set()
     parameters = tuple(name for name in original.parameters if name in used)
     problem = Problem(dilations[A], dilations[B], classical, original.exact_phase, parameters)
-    return Rest(
-        problem, error, surroundings_of(middle, values) if middle.is_faithful and values is not None else None
-    )
+    lift = partial(lifted, middle, original, list(problem.a.inputs), list(problem.a.outputs))
+    error = above(error, len(dropped) + 2)
+    return Rest("block cancellation", problem, error, lift if middle.is_faithful else None)
 
 
-def _write_links(writer: Writer, links: Iterable[Link], side: int) -> None:
+def _write_links(writer: GateList, links: Iterable[Link], side: int) -> None:
     for link in links:
         writer.write_single(link.wires[side], flattened(link.gates[side]))
 

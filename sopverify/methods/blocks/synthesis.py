@@ -20,7 +20,7 @@ _SNAP = 1e-12
 
 
 @dataclass
-class Writer:
+class GateList:
     """Collects gates that are within `error` of what it was given, once multiplied by e^{i·phase}."""
 
     source: Dilation

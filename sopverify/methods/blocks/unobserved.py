@@ -21,6 +21,7 @@ _LEAK = 1e-9
 def without_unobserved(middle: Middle, budget: Budget) -> Middle:
     """Drops blocks on garbage, and blocks that are diagonal in the basis that is then measured."""
     part, error = middle.part, middle.error
+    budget.spend(part.block_count / 2)
     classical = [link for link in part.exits if link.is_classical]
     bases = [{link.wires[side]: link.gates[side] for link in classical} for side in (A, B)]
     kept: tuple[list[Block], list[Block]] = ([], [])
@@ -28,7 +29,7 @@ def without_unobserved(middle: Middle, budget: Budget) -> Middle:
         unobserved = {*part.garbage[side], *bases[side]}
         for block in reversed(part.blocks[side]):
             if unobserved.issuperset(block.wires):
-                budget.check()
+                budget.spend(100 * len(block.wires))
                 if (leak := _absorb_into_bases(block, bases[side])) is not None:
                     error += leak
                     continue

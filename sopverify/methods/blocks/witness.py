@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 
 from sopverify.budget import Budget
-from sopverify.circuit.angle import Angle
+from sopverify.circuit.angle import UNDEFINED, Angle
 from sopverify.circuit.gates import gate
 from sopverify.circuit.model import Operation
 from sopverify.evidence.witness import Witness
 from sopverify.methods.blocks.closing import Closing, isometry
 from sopverify.methods.blocks.factor import A
-from sopverify.methods.blocks.rest import surroundings_of
+from sopverify.methods.blocks.rest import lifted
 from sopverify.methods.blocks.synthesis import preparing_pair, unprepared
+from sopverify.problem.problem import Problem
 
 
-def witness_of(closing: Closing, values: Mapping[str, Angle], budget: Budget) -> Witness:
+def witness_of(closing: Closing, whole: Problem, budget: Budget) -> Witness | None:
     """Superposes the two telling states of all parts at once, and then reads off their relative phase."""
     entries: list[int] = []
     exits: list[int] = []
@@ -28,6 +28,7 @@ def witness_of(closing: Closing, values: Mapping[str, Angle], budget: Budget) ->
         numbers = range(len(entries), len(entries) + len(part.entries))
         entries += [link.wires[A] for link in part.entries]
         exits += [link.wires[A] for link in part.exits]
+        budget.spend(200 << len(part.entries))
         unitary = isometry(part, A, budget)
         prepare += preparing_pair(spread.states, numbers)
         arrive += preparing_pair([unitary @ state for state in spread.states], numbers)
@@ -48,4 +49,8 @@ def witness_of(closing: Closing, values: Mapping[str, Angle], budget: Budget) ->
         (1 - gap) / 2,
         error=closing.error,
     )
-    return surroundings_of(closing.middle, values).lift(witness, entries, exits)
+    budget.spend(6 * len(whole.a.gates))
+    try:
+        return lifted(closing.middle, whole, entries, exits, witness)
+    except UNDEFINED:
+        return None

@@ -4,14 +4,23 @@ import random
 
 import numpy as np
 
+from sopverify.budget import Budget
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import GATES, gate
 from sopverify.circuit.matrices import matrix_of
 from sopverify.circuit.model import Operation
+from sopverify.methods.blocks.search import search
+from sopverify.methods.method import Task
 from sopverify.problem.problem import Dilation, Problem
 from tests.oracle.diamond import channel_distance
 
 _NAMES = ["h", "t", "sx", "rz", "rz", "ry", "u", "cx", "cx", "cx", "cz", "cp", "rzz", "iswap", "ccx", "crz"]
+
+
+def cancelled(problem, tolerance=1e-5, trace=False):
+    """The method's finding, and its rests."""
+    finding, *rests = search(Task(problem, tolerance, trace), Budget())
+    return finding, rests
 
 
 def turn(name, *wires, by):

@@ -1,4 +1,4 @@
-"""The miter B·A† of the blocks taken so far, as a product of small factors, with a way back."""
+"""The frontier of a sweep: B·A† for the blocks taken so far, in small factors, with a way back."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class Move(NamedTuple):
     error: float
 
 
-class Miter:
+class Frontier:
     def __init__(self, blocks: Sequence[Sequence[Block]], factors: Iterable[Factor]) -> None:
         """The factors must cover the wires of both sides."""
         self.factor_at: tuple[dict[int, Factor], dict[int, Factor]] = ({}, {})

@@ -6,7 +6,9 @@ import pytest
 
 from sopverify.budget import Budget
 from sopverify.circuit.gates import gate
-from sopverify.methods.blocks.cancel import cancel
+from sopverify.diagnose.blocks.locate import locate
+from sopverify.methods.blocks.search import closings_of
+from sopverify.methods.method import Task
 from tests.methods.blocks.pairs import disguised, random_gates, turn, unitary_problem
 
 WIDTH = 14
@@ -19,7 +21,7 @@ def routed_pair(seed):
 
 
 def faults_of(a, b, final=None, width=WIDTH):
-    return cancel(unitary_problem(a, b, width, final), 1e-5, Budget()).finding.faults
+    return locate(closings_of(Task(unitary_problem(a, b, width, final), 1e-5), Budget()), 1e-5, Budget())
 
 
 @pytest.mark.parametrize("seed", range(6))

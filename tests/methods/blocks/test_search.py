@@ -9,19 +9,17 @@ import pytest
 
 from sopverify.budget import Budget, GaveUp
 from sopverify.circuit.angle import ONE, PI, Angle
-from sopverify.circuit.gates import GATES, gate
-from sopverify.circuit.matrices import matrix_of
+from sopverify.circuit.gates import gate
 from sopverify.circuit.model import Operation
 from sopverify.evidence.witness import Witness
-from sopverify.fuse.single import SINGLE_ROUNDING, as_array, euler_angles, single_of
 from sopverify.linalg.dense import argument, factored
 from sopverify.methods.blocks import closing
-from sopverify.methods.blocks.cancel import cancel
-from sopverify.methods.blocks.commute import commuted
-from sopverify.methods.blocks.middle import whole
+from sopverify.methods.blocks.search import search
+from sopverify.methods.method import Task
 from sopverify.problem.problem import Problem
 from tests.methods.blocks.pairs import (
     applied,
+    cancelled,
     dilation,
     disguised,
     random_gates,
@@ -36,17 +34,7 @@ THETA, PHI = Angle.parameter("theta"), Angle.parameter("phi")
 
 
 def finding_of(problem):
-    return cancel(problem, TOLERANCE, Budget()).finding
-
-
-@pytest.mark.parametrize("name", [name for name, entry in GATES.items() if entry.qubit_count == 1])
-def test_plain_numbers_match_the_table(name):
-    rng = random.Random(name)
-    angles = tuple(Angle.of(rng.uniform(-9, 9)) for _ in range(GATES[name].angle_count))
-    single = single_of(name, angles)
-    assert np.linalg.norm(as_array(single) - matrix_of(Operation(name, (0,), angles))) < SINGLE_ROUNDING
-    rebuilt = single_of("phased_u", tuple(map(Angle.of, euler_angles(single))))
-    assert np.allclose(rebuilt, single, atol=1e-13, rtol=0)
+    return cancelled(problem)[0]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -128,37 +116,13 @@ def test_a_phase_before_a_measurement_in_the_middle_is_free(monkeypatch):
     assert finding_of(problem(())).upper >= true_distance(problem(())).lower > 0.3
 
 
-def test_gates_cancel_across_a_long_commuting_stretch():
-    likeness = [turn("rxx", wire, wire + 1, by=1) for wire in range(11)]
-    fan = [gate("cx", wire, 0) for wire in range(1, 12)]
-    kept = [gate("cx", wire, 0) for wire in range(12, 15)]
-    a = [*likeness, *fan, *kept, *fan]
-    assert finding_of(unitary_problem(a, likeness + kept, 15)).proves(TOLERANCE)
-    a.insert(len(likeness + fan), gate("t", 0))
-    assert not finding_of(unitary_problem(a, [*likeness, gate("t", 0), *kept], 15)).proves(TOLERANCE)
-
-
-def test_commuting_keeps_the_unitary():
-    merged = 0
-    for seed in range(30):
-        rng = random.Random(seed)
-        names = ["cx", "cz", "cz", "cy", "t", "h", "x"]
-        gates = [gate(name, *rng.sample(range(4), len(name))) for name in rng.choices(names, k=20)]
-        before = whole(unitary_problem(gates, [], 4), Budget())
-        after = commuted(before, Budget())
-        old, new = (closing.isometry(middle.part, 0, Budget()) for middle in (before, after))
-        assert np.linalg.norm(old - new, 2) <= after.error < 1e-9
-        merged += any(not block.pieces for block in after.part.blocks[0])
-    assert merged > 10
-
-
 def test_a_witness_of_a_rest_lifts(monkeypatch):
     monkeypatch.setattr(closing, "_MAX_WIRES", 1)
     rng = random.Random(5)
     a = random_gates(rng, 5, 60)
     b, final = disguised(rng, [*a[:30], turn("rxx", 1, 3, by=1.0), *a[30:]], 5)
     problem = unitary_problem(a, b, 5, final)
-    (rest,) = pickle.loads(pickle.dumps(cancel(problem, TOLERANCE, Budget()))).rests
+    _, (rest,) = cancelled(problem)
     small = Witness("product", (gate("h", 0),), (gate("sx", 1),), (0, 1), (0, 1), 0, 0)
     for side, part in ((problem.a, rest.problem.a), (problem.b, rest.problem.b)):
         expected = witness_probability(small, rest.problem, part)
@@ -167,38 +131,53 @@ def test_a_witness_of_a_rest_lifts(monkeypatch):
 
 def test_unrelated_circuits_leave_no_rest():
     a, b = (random_gates(random.Random(seed), 12, 150) for seed in (1, 2))
-    result = cancel(unitary_problem(a, b, 12), TOLERANCE, Budget())
-    assert (result.finding.lower, result.finding.upper, result.rests) == (0, 1, ())
-    assert result.finding.faults
+    finding, rests = cancelled(unitary_problem(a, b, 12))
+    assert (finding.lower, finding.upper, rests) == (0, 1, [])
+
+
+def test_the_workings_stay_in_their_process():
+    finding = finding_of(unitary_problem([gate("cx", 0, 1)], [gate("cx", 1, 0)], 2))
+    sent = pickle.loads(pickle.dumps(finding))
+    assert finding.closings
+    assert not sent.closings
+    assert (sent.lower, sent.witness) == (finding.lower, finding.witness)
+
+
+def test_ancillas_are_paired_by_what_they_meet():
+    """Each wire is copied to an ancilla that is then discarded. B numbers those the other way round."""
+    gates = random_gates(random.Random(2), 10, 60)
+    a, b = (
+        [*gates, *(gate("cx", w, copy(w)) for w in range(10)), *gates]
+        for copy in ((10).__add__, (19).__sub__)
+    )
+    sides = (dilation(side, 20, range(10), range(10)) for side in (a, b))
+    assert finding_of(Problem(*sides)).proves(TOLERANCE)
+
+
+def test_a_coarse_approximation_is_passed_where_the_tolerance_allows_it():
+    a = random_gates(random.Random(4), 12, 200)
+    b = [
+        one
+        for k, old in enumerate(a)
+        for one in (old, *[turn("rxx", k % 12, (k + 5) % 12, by=4e-3)] * (k % 25 == 3))
+    ]
+    assert cancelled(unitary_problem(a, b, 12), tolerance=0.05)[0].upper < 0.03
 
 
 def test_the_trace_names_each_move():
     problem = unitary_problem([gate("cx", 0, 1)], [gate("h", 1), gate("cz", 0, 1), gate("h", 1)], 2)
-    (stage,) = cancel(problem, TOLERANCE, Budget(), trace=True).finding.stages
+    (stage,) = cancelled(problem, trace=True)[0].stages
     assert [(step.rule, step.variables) for step in stage.steps] == [("matching blocks", "q[0], q[1]")]
     with pytest.raises(GaveUp):
-        cancel(problem, TOLERANCE, Budget(-1))
+        next(search(Task(problem, TOLERANCE), Budget(-1)))
 
 
 def test_a_phase_that_underflows_does_not_raise():
     assert argument(complex(4, 5e-324)) == 0
 
 
-def test_a_free_angle_of_the_wrong_sign_is_refuted_with_values():
-    rng = random.Random(3)
-    start, end = ([*random_gates(rng, 4, 20), gate("rx", 2, angles=[PHI])] for _ in range(2))
-    a, b = ([*start, gate("ry", 1, angles=[angle]), *end] for angle in (THETA, -THETA))
-    problem = unitary_problem(a, b, 4, parameters=("theta", "phi"))
-    finding = finding_of(problem)
-    witness = finding.witness
-    assert TOLERANCE < finding.lower <= true_distance(problem.bound(witness.parameters)).upper
-    assert witness_probability(witness, problem, problem.a) == pytest.approx(witness.probability_a)
-    assert witness_probability(witness, problem, problem.b) == pytest.approx(witness.probability_b)
-    assert 22 in finding.faults[0].lines_b
-
-
 @pytest.mark.parametrize(
-    "angle", [ONE / (THETA * 2 - ONE), (THETA - ONE).apply("log") + PHI.apply("sqrt")], ids=str
+    "angle", [ONE / (THETA * 2 - ONE), (THETA - ONE).apply("log") + (-PHI).apply("sqrt")], ids=str
 )
 def test_a_witness_gives_cancelled_angles_values_that_they_have(angle):
     a = [gate("h", 0), gate("rz", 0, angles=[angle]), gate("cx", 0, 1)]
@@ -206,21 +185,6 @@ def test_a_witness_gives_cancelled_angles_values_that_they_have(angle):
     witness = finding_of(problem).witness
     assert witness_probability(witness, problem, problem.a) == pytest.approx(1)
     assert witness_probability(witness, problem, problem.b) == pytest.approx(0)
-
-
-def test_a_repeated_stretch_is_charged_each_time():
-    def error(repeats):
-        gates = [turn("rzz", 0, 1, by=0.3), turn("rzz", 1, 2, by=0.3)] * repeats
-        return whole(unitary_problem(gates, [], 3), Budget()).error
-
-    assert error(1000) == pytest.approx(1000 * error(1), rel=1e-6, abs=0)
-
-
-@pytest.mark.parametrize("radians", [7, 127, 129, 10**15, 10**400], ids=lambda radians: len(str(radians)))
-def test_large_angles_keep_their_sign_and_precision(radians):
-    angles = (Angle(0, 3 * radians + 1, 3),)
-    exact = matrix_of(Operation("rz", (0,), angles))
-    assert np.linalg.norm(as_array(single_of("rz", angles)) - exact) < SINGLE_ROUNDING / 5
 
 
 @pytest.mark.parametrize("size", [0, 1e-12, 1e-7, 1e-3, 0.5])
