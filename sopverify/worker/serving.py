@@ -7,7 +7,8 @@ import os
 import pickle
 import select
 import signal
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 
 from sopverify.budget import GaveUp
 from sopverify.errors import InputError
@@ -23,11 +24,13 @@ def serve() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb", 0), os.fdopen(os.dup(1), "wb", 0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    if os.name == "posix":
-        _end_when_closed(requests.fileno())
     with suppress(EOFError, BrokenPipeError):
         while True:
-            send(replies, _reply(receive(requests)))
+            request = receive(requests)
+            with _ending_if_closed(requests.fileno()) if os.name == "posix" else nullcontext():
+                reply = _reply(request)
+            send(replies, reply)
+            del request, reply
     os._exit(0)
 
 
@@ -43,18 +46,23 @@ def _reply(request: bytes) -> bytes:
         return packed((False, error))
 
 
-def _end_when_closed(pipe: int) -> None:
+@contextmanager
+def _ending_if_closed(pipe: int) -> Iterator[None]:
     """A parent that is killed cannot stop a call. Its pipe closes, and a signal says so without a thread."""
     import fcntl
 
-    poller = select.poll()
-    poller.register(pipe, select.POLLHUP)
-
     def end_if_closed(*_: object) -> None:
+        # The signal also comes for data, so it alone proves nothing.
+        poller = select.poll()
+        poller.register(pipe, select.POLLHUP)
         if poller.poll(0):
             os.killpg(os.getpid(), signal.SIGKILL)
 
+    flags = fcntl.fcntl(pipe, fcntl.F_GETFL)
     signal.signal(signal.SIGIO, end_if_closed)
     with suppress(OSError):
         fcntl.fcntl(pipe, fcntl.F_SETOWN, os.getpid())
-        fcntl.fcntl(pipe, fcntl.F_SETFL, fcntl.fcntl(pipe, fcntl.F_GETFL) | os.O_ASYNC)
+        fcntl.fcntl(pipe, fcntl.F_SETFL, flags | os.O_ASYNC)
+    end_if_closed()
+    yield
+    fcntl.fcntl(pipe, fcntl.F_SETFL, flags)

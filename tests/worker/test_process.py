@@ -53,3 +53,8 @@ def test_closed_worker_starts_nothing(worker):
     worker.close()
     with pytest.raises(WorkerDied):
         worker.call(os.getpid, **AMPLE)
+
+
+def test_messages_far_larger_than_a_pipe(worker):
+    message = bytes(range(256)) * 100_000
+    assert worker.call(bytes.swapcase, message, **AMPLE) == message.swapcase()
