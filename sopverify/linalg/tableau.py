@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import reduce
 
 from sopverify.linalg.parity import members
@@ -21,6 +21,13 @@ class Tableau:
         """The identity. `positions` has the bit that stands for each wire in the masks of an image."""
         self._of_x = {wire: (1 << position, 0, 0) for wire, position in positions.items()}
         self._of_z = {wire: (0, 1 << position, 0) for wire, position in positions.items()}
+
+    def renamed(self, sources: Mapping[int, int]) -> Tableau:
+        """A copy on new wires, each with the images of its source."""
+        copy = Tableau({})
+        copy._of_x = {wire: self._of_x[source] for wire, source in sources.items()}
+        copy._of_z = {wire: self._of_z[source] for wire, source in sources.items()}
+        return copy
 
     def of_x(self, wire: int) -> Pauli:
         return Pauli(*self._of_x[wire])
@@ -72,11 +79,11 @@ class Tableau:
         for images in (self._of_x, self._of_z):
             images.update({wire: images[source] for wire, source in sources.items()})
 
-    def append_turn(self, axis: Pauli, quarters: int, only_x_of: Iterable[int] | None = None) -> None:
-        """Puts exp(−i·quarters·π/4·axis) after U. The caller may know the only images that it changes."""
+    def append_turn(self, axis: Pauli, quarters: int, wires: Collection[int] | None = None) -> None:
+        """Puts exp(−i·quarters·π/4·axis) after U. The caller may know the only wires that it changes."""
         factor = axis if quarters % 2 else Pauli()
-        for images in (self._of_x, self._of_z) if only_x_of is None else (self._of_x,):
-            for wire in images if only_x_of is None else only_x_of:
+        for images in (self._of_x, self._of_z):
+            for wire in images if wires is None else wires:
                 x, z, _ = images[wire]
                 if ((x & axis.z) ^ (z & axis.x)).bit_count() & 1:  # Then R·P·R† = P·(cos + i·sin·axis).
                     images[wire] = Pauli(*images[wire]).times(factor, quarters)
