@@ -11,13 +11,16 @@ from sopverify.circuit.logic import Logic
 MEASURE = "measure"
 RESET = "reset"
 ASSIGN = "assign"
+WHILE = "while"
+"""Repeats the operations up to its END_WHILE for as long as its condition holds. Only `loops` takes one."""
+END_WHILE = "end while"
 
 ROUNDING_PER_GATE = 2e-12
 """A matrix that a reader decomposes is within this of the result, times the number of gates in it."""
 
 
 class Operation(NamedTuple):
-    """A gate of the table, a measurement, a reset, or an assignment to a bit.
+    """A gate of the table, a measurement, a reset, an assignment to a bit, or an end of a loop.
 
     A gate's `qubits` start with its controls, and it fires when they hold the values in `controls`:
     `cx a, b` is the gate "x" on (a, b) with controls (1,). A measurement writes its qubit to `bit`; an
@@ -36,7 +39,7 @@ class Operation(NamedTuple):
 
     @property
     def is_gate(self) -> bool:
-        return self.name not in (MEASURE, RESET, ASSIGN)
+        return self.name not in (MEASURE, RESET, ASSIGN, WHILE, END_WHILE)
 
 
 class Register(NamedTuple):
@@ -54,6 +57,15 @@ class Layout(NamedTuple):
 
     initial: tuple[int, ...]
     final: tuple[int, ...]
+
+
+class Original(NamedTuple):
+    """A circuit with loops, as seen from a circuit without them that stands in for it."""
+
+    circuit: Circuit
+    distance: float
+    """A proved bound on the distance between the two."""
+    scratch_qubit_count: int
 
 
 @dataclass
@@ -81,11 +93,26 @@ class Circuit:
     warnings: list[str] = field(default_factory=list)
     has_rounded_gates: bool = False
     """Whether some operations stand for a matrix that was decomposed in double precision."""
+    zero_qubits: frozenset[int] = frozenset()
+    """The qubits that the file itself starts in |0>."""
+    garbage_qubits: frozenset[int] = frozenset()
+    """The qubits that the file itself discards."""
+    has_loops: bool = False
+    """Whether there may be a WHILE among the operations."""
+    stands_for: Original | None = None
+    """Set on a circuit that was made by replacing the loops of another."""
 
     @property
     def rounding(self) -> float:
         """A bound on the distance between these operations and the circuit as it was given."""
+        if self.stands_for:
+            return self.stands_for.circuit.rounding + self.stands_for.distance
         return ROUNDING_PER_GATE * len(self.operations) if self.has_rounded_gates else 0.0
+
+    @property
+    def scratch_qubit_count(self) -> int:
+        """Scratch qubits are numbered -1, -2, ... Each is reset before it is used, and none is matched."""
+        return self.stands_for.scratch_qubit_count if self.stands_for else 0
 
     def qubit_name(self, qubit: int) -> str:
         return _name_in(self.qubit_registers, qubit) or f"${qubit}"

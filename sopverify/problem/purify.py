@@ -36,6 +36,8 @@ class Purified:
     def __init__(
         self, circuit: Circuit, width: int, zero_qubits: Iterable[int], lookahead: Lookahead | None = None
     ) -> None:
+        if circuit.has_loops:
+            raise ValueError(f"{circuit.name} still has loops, which have no dilation")
         self.gates: list[Operation] = []
         self.lines: list[int] = []
         self.wire_count = width
@@ -45,6 +47,8 @@ class Purified:
         self.blank = set(zero_qubits)
         """The wires that start in |0> and that nothing has touched."""
         self.names = {qubit: circuit.qubit_name(qubit) for qubit in range(width)}
+        # Scratch qubits have negative numbers, so they count from the end of the list.
+        self.qubit_wires += [self.new_wire("a loop's work qubit") for _ in range(circuit.scratch_qubit_count)]
         self._circuit = circuit
         self._line = 0
         self._computed: dict[tuple[str, frozenset[Signal]], int] = {}

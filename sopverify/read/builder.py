@@ -30,7 +30,7 @@ def room_to_build() -> Iterator[None]:
 
 
 class Builder:
-    """Appends operations to a circuit. A scratch bit is written at most once, so it keeps its value."""
+    """Appends operations to a circuit. A scratch bit keeps its value until the round of its loop ends."""
 
     def __init__(self, name: str) -> None:
         self.circuit = Circuit(name)
@@ -104,6 +104,11 @@ class Builder:
         bit = self._new_bits(1)
         self._scratch.add(bit)
         return bit
+
+    def forget_bits_from(self, start: int) -> None:
+        """Takes back scratch bits that nothing refers to any more."""
+        self._scratch.difference_update(range(start, self.circuit.bit_count))
+        self.circuit.bit_count = start
 
     def _new_bits(self, count: int) -> int:
         limits.BITS.check(self.circuit.bit_count + count)

@@ -186,15 +186,12 @@ def test_qpy_keeps_the_layout(tmp_path):
         read_file(tmp_path / "c.qpy")
 
 
-def test_what_has_no_finite_meaning_is_refused():
-    opaque, looping = QuantumCircuit(1), QuantumCircuit(1, 1)
+def test_a_gate_with_no_meaning_is_refused():
+    opaque = QuantumCircuit(1)
     opaque.append(Gate("mystery", 1, []), [0])
-    with looping.while_loop((looping.clbits[0], 0)):
-        looping.measure(0, 0)
-    for circuit, words in ((opaque, "no definition"), (looping, "depends on measurements")):
-        with pytest.raises(InputError, match=words) as caught:
-            from_qiskit(circuit)
-        assert caught.value.line == 1
+    with pytest.raises(InputError, match="no definition") as caught:
+        from_qiskit(opaque)
+    assert caught.value.line == 1
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Variables and control flow. Loops are unrolled, and branches on measurements become conditions."""
+"""Variables and control flow. Loops are unrolled if they can be, and branches become conditions."""
 
 from __future__ import annotations
 
@@ -7,10 +7,11 @@ from typing import TypeVar
 
 from sopverify.circuit import logic
 from sopverify.circuit.logic import Logic
-from sopverify.circuit.model import ASSIGN, Operation
+from sopverify.circuit.model import ASSIGN, END_WHILE, WHILE, Operation
 from sopverify.read import limits, modifiers
 from sopverify.read.builder import Builder
 from sopverify.read.classical import operators, values, words
+from sopverify.read.classical.measured_loop import MeasuredLoop
 from sopverify.read.classical.values import Type, Value
 from sopverify.read.refusal import Refusal
 
@@ -136,7 +137,7 @@ class Flow:
         conditions = [builder.shared(condition) for condition, _ in possible]
         line, bounds, outcomes = builder.line, [len(builder.operations)], []
         for _, body in possible:
-            outcomes.append(self._tentatively(body))
+            outcomes.append(self.tentatively(body))
             bounds.append(len(builder.operations))
         builder.line = line
         # A write by the very last operation comes after every test, unless variables are still to merge.
@@ -152,7 +153,7 @@ class Flow:
             for variable, value in outcome.items():
                 self.store(variable, values.selected(condition, value, variable.value))
 
-    def _tentatively(self, body: Body) -> dict[Variable, Value]:
+    def tentatively(self, body: Body) -> dict[Variable, Value]:
         """Runs a body, undoes what it did to outer variables, and returns the values that it gave them."""
         self._overwritten.append({})
         body()
@@ -182,7 +183,13 @@ class Flow:
             joined = self.builder.shared(words.both(condition, old.condition)) if old.condition else condition
             return [Operation(old.name, old.qubits, old.angles, old.controls, old.bit, old.value, joined)]
 
-        return modifiers.replaced(operations, guarded)
+        if not self.builder.circuit.has_loops:
+            return modifiers.replaced(operations, guarded)
+        result, depth = [], 0
+        for operation in operations:  # The test of a loop guards its body.
+            result += [operation] if depth else guarded(operation)
+            depth += (operation.name == WHILE) - (operation.name == END_WHILE)
+        return result
 
     def for_each(self, items: Sequence[Item], count: int, body: Callable[[Item], object]) -> None:
         """Unrolls a loop over `count` items, refusing early if it is heading past a limit."""
@@ -216,20 +223,30 @@ class Flow:
         builder.lines += builder.lines[start:] * times
 
     def while_true(self, test: Callable[[], Logic], body: Body) -> None:
+        """Unrolls the rounds that are sure to run. The rest, if any, depend on measurements."""
+        holds = self.goes_on(test)
+
         def unroll() -> None:
-            while not self.has_surely_jumped():
-                holds = test().constant if self.jump.value == 0 else None
-                if holds is None:
-                    raise Refusal(
-                        "this while loop depends on measurements, so it has no fixed length",
-                        "Bound it: use a for loop with an 'if' or a 'break' inside.",
-                    )
-                if not holds:
-                    return
+            nonlocal holds
+            while holds.constant:
                 start = len(self.builder.operations)
                 body()
                 self.step(1 + (len(self.builder.operations) - start) // _OPERATIONS_PER_STEP)
-                self.land(CONTINUE)
+                self.builder.line = line
+                holds = self.goes_on(test)
 
+        line = self.builder.line
         self.open_ended(unroll)
+        if holds.constant is None:
+            MeasuredLoop(self, test, body).read(holds)
+
+    def goes_on(self, test: Callable[[], Logic]) -> Logic:
+        """Ends a round of a while loop, and says whether another follows. A jump passes over the test."""
+        self.land(CONTINUE)
+        if self.jump.value == 0:
+            return test()
+        holds = self.variable(Type("bool"))
+        if not self.has_surely_jumped():
+            self.unless_jumped(lambda: self.store(holds, words.boolean(test())))
         self.land(BREAK)
+        return values.as_condition(holds.value)
