@@ -115,7 +115,7 @@ class MeasuredLoop:
         if variable.type.shape:
             raise Refusal("an array of integers with no width grows in this loop", "Declare it as int[n].")
         self._builder.warn(
-            f"an integer with no width grows in this loop, and is read as having {GROWING_INTEGER_BITS} bits; "
+            f"an integer with no width grows in this loop, and is given {GROWING_INTEGER_BITS} bits; "
             "declare it as int[n] to say otherwise"
         )
         return Word((_ANY,) * GROWING_INTEGER_BITS + (FALSE,) * (variable.type.kind == "uint"), "int")
