@@ -8,6 +8,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from time import monotonic
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
@@ -20,15 +21,23 @@ from sopverify.decide.result import Reduction, Simulation
 from sopverify.errors import InputError
 from sopverify.problem.options import DEFAULT_TIMEOUT, DEFAULT_TOLERANCE, Options
 from sopverify.read.layout import read_layout
+from sopverify.read.objects.libraries import lined_up, read_object
 from sopverify.report import failures
 from sopverify.worker.pool import Pool
 
 if TYPE_CHECKING:
+    import cirq
+    import pytket
+    import stim
+    from pytket.predicates import CompilationUnit
     from qiskit import QuantumCircuit
 
-Source: TypeAlias = "str | os.PathLike[str] | QuantumCircuit | Circuit | Term"
+CircuitObject: TypeAlias = (
+    "QuantumCircuit | cirq.AbstractCircuit | pytket.Circuit | CompilationUnit | stim.Circuit"
+)
+Source: TypeAlias = "str | os.PathLike[str] | CircuitObject | Circuit | Term"
 LayoutSource: TypeAlias = (
-    "Layout | Sequence[Sequence[int]] | dict[str, Sequence[int]] | str | os.PathLike[str]"
+    "Layout | Sequence[Sequence[Any]] | dict[str, Sequence[Any]] | str | os.PathLike[str]"
 )
 T = TypeVar("T")
 
@@ -38,7 +47,7 @@ _OWN_STREAM = re.compile(r"-|/dev/stdin|/dev/fd/.*|/proc/self/.*")
 
 
 def load(source: Source) -> Circuit | Term:
-    """Reads a path, OpenQASM text or a Qiskit circuit once, for the other functions to use many times.
+    """Reads a path, OpenQASM text or a circuit object once, for the other functions to use many times.
 
     A string that holds a semicolon or a line break, and names no file, is text. Raises InputError.
     """
@@ -64,13 +73,13 @@ def compare(
 ) -> Result:
     """Decides whether two circuits do the same thing. The options are those of `sopverify equiv`.
 
-    `layout` is a Layout, "auto", or the path of a layout file. A transpiled Qiskit circuit brings its own.
+    `layout` is a Layout, "auto", or the path of a layout file. A transpiled Qiskit circuit brings its own,
+    and so does a CompilationUnit of tket. For a circuit of Cirq or tket, its entries may be qubits of `b`.
     Raises InputError for bad input. Running out of time is no error: the verdict is then "unknown".
     """
     options = Options(
         input=input,
         observe=observe,
-        layout=_layout(layout),
         ancilla=_names(ancilla),
         clean_ancillas=clean_ancillas,
         ignore_bits=_names(ignore_bits),
@@ -83,6 +92,8 @@ def compare(
     )
     started, budget = monotonic(), Budget(timeout)
     try:
+        a, b, layout = lined_up(a, b, layout, budget)
+        options = replace(options, layout=_layout(layout))
         operands = _operand(a, "<text A>", budget), _operand(b, "<text B>", budget)
         return _run(work.compare, budget, *operands, options)
     except (GaveUp, MemoryError) as error:
@@ -149,8 +160,11 @@ def _operand(source: Any, text_name: str, budget: Budget) -> work.Operand:
         from sopverify.read.qiskit_circuit import from_qiskit
 
         return from_qiskit(source, budget=budget)
+    if circuit := read_object(source, text_name.replace("text", "circuit"), budget):
+        return circuit
     raise TypeError(
-        f"expected a path, OpenQASM text, a QuantumCircuit or a Term, not {type(source).__name__}"
+        "expected a path, OpenQASM text, a QuantumCircuit or a Term, or a circuit of Cirq, tket or Stim, "
+        f"not {type(source).__name__}"
     )
 
 

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 from sopverify.batch.pair import Pair
 from sopverify.errors import InputError
 
-SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".qpy", ".sop", ".zh.json")
+SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".qpy", ".stim", ".qc", ".real", ".quipper", ".sop", ".zh.json")
 LAYOUT_SUFFIX = ".layout.json"
 
 

@@ -37,12 +37,17 @@ class Format(NamedTuple):
 _QASM = Format("read.files:read_text", (".qasm", ".qasm2", ".qasm3"))
 _TERM = Format("calculus.parse:parse_term", (".sop",), r"sop\s+[0-9]")
 _DIAGRAM = Format("zh.pyzx_json:term_from_json", (".zh.json",), r'\{\s*"')
+_STIM_START = r"[A-Z][A-Z_0-9]*+(?:\([-+0-9., e]*+\))?(?:[ \t]++!?[XYZ]?[0-9][^;|\n]*+|(?<=TICK))(?:\n|\Z)"
 
 FORMATS = (
     _QASM,
     Format("read.qiskit_qpy:from_qpy", (".qpy",), mark=b"QISKIT"),
     _TERM,
     _DIAGRAM,
+    Format("read.formats.stim_circuit:read_stim", (".stim",), _STIM_START),
+    Format("read.formats.dotqc:read_qc", (".qc",), r"\.v\s"),
+    Format("read.formats.revlib:read_real", (".real",), r"\.(?:version|numvars|variables)\s"),
+    Format("read.formats.quipper:read_quipper", (".quipper",), "Inputs:"),
 )
 
 _COMMENTS = r"(?:\s*+#.*+)*+\s*+"

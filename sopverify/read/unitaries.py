@@ -28,6 +28,16 @@ def _matrix_of(operations: Sequence[Operation], width: int) -> Array:
     return matrix
 
 
+def overlap(operations: Sequence[Operation], matrix: Array) -> complex:
+    """If the matrix is that of the gates times a phase, a number with that phase."""
+    return complex(np.vdot(_matrix_of(operations, len(matrix).bit_length() - 1), matrix))
+
+
+def deviation(operations: Sequence[Operation], matrix: Array) -> float:
+    """The largest difference between an entry of the gates' matrix and one of this."""
+    return float(abs(_matrix_of(operations, len(matrix).bit_length() - 1) - matrix).max())
+
+
 def decomposed(rows: Any, width: int) -> list[Operation]:
     """Gates on qubits 0, 1, ... with this matrix, phase included. Qubit 0 is the highest bit of an index."""
     limits.MATRIX_QUBITS.check(width)
