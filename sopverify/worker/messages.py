@@ -2,29 +2,51 @@
 
 from __future__ import annotations
 
-import copyreg
 import io
+import math
 import pickle
+from time import monotonic
 from typing import IO, Any
 
+from sopverify.budget import OutOfTime
 from sopverify.circuit import logic
 from sopverify.circuit.logic import Logic
 
 _LENGTH_BYTES = 8
 
 
-def packed(value: object) -> bytes:
-    """A pickle, however deep the expressions in it: the carries of a long sum would overflow the stack."""
-    seen: set[Logic] = set()
+class _TimedBuffer(io.BytesIO):
+    """A pickler writes as it goes, which lets a deadline stop it."""
 
-    def innermost_first(whole: Logic) -> tuple[Any, ...]:
-        parts = [] if whole in seen else _new_parts(whole, seen)[:-1]
-        return _expression, (parts, whole.kind, whole.operands, whole.bit, whole.negated)
+    def __init__(self, deadline: float) -> None:
+        super().__init__()
+        self._deadline = deadline
 
-    stream = io.BytesIO()
-    pickler = pickle.Pickler(stream, pickle.HIGHEST_PROTOCOL)
-    pickler.dispatch_table = {**copyreg.dispatch_table, Logic: innermost_first}
-    pickler.dump(value)
+    def write(self, piece: Any) -> int:
+        if monotonic() > self._deadline:
+            raise OutOfTime
+        return super().write(piece)
+
+
+class _Pickler(pickle.Pickler):
+    def __init__(self, stream: IO[bytes]) -> None:
+        super().__init__(stream, pickle.HIGHEST_PROTOCOL)
+        self._seen: set[Logic] = set()
+
+    def reducer_override(self, value: Any) -> Any:
+        if type(value) is Logic:
+            # The innermost parts go first: the carries of a long sum would overflow the stack.
+            parts = _new_parts(value, self._seen)[:-1]
+            return _expression, (parts, value.kind, value.operands, value.bit, value.negated)
+        if isinstance(value, str) and not type(value).__module__.startswith("sopverify."):
+            # A worker cannot import a class of the user's script, such as an enumeration of options.
+            return str, (str.__str__(value),)
+        return NotImplemented
+
+
+def packed(value: object, deadline: float = math.inf) -> bytes:
+    stream = _TimedBuffer(deadline)
+    _Pickler(stream).dump(value)
     return stream.getvalue()
 
 

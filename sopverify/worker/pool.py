@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import os
+import pickle
 from collections.abc import Callable
 from time import monotonic
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from sopverify.budget import OutOfTime, TooLarge
 from sopverify.worker.alarm import GRACE_FOR_WORK
+from sopverify.worker.messages import packed
 from sopverify.worker.process import Worker, WorkerDied
 
 T = TypeVar("T")
 
-_GRACE_FOR_REPLY = 0.85
+_GRACE_FOR_REPLY = 0.8
 _LONG_CALL_SECONDS = 10.0
 """A call this long may leave much memory behind, and beside it a new process costs little."""
 _KILLED = -9
@@ -46,13 +48,14 @@ class Pool:
 
 
 def _call(worker: Worker, deadline: float, function: Callable[..., T], arguments: tuple[object, ...]) -> T:
+    request = packed((function, arguments), deadline)
     worker.get_ready(deadline - monotonic())
     started = monotonic()
     if started >= deadline:
         raise OutOfTime
     seconds = deadline + _GRACE_FOR_REPLY - started
     try:
-        result: T = worker.call(_run_in, _working_directory(), function, arguments, seconds=seconds)
+        result: T = worker.call(_run_in, _working_directory(), request, seconds=seconds)
         return result
     finally:
         # Work that an alarm cut short may have left a module half imported.
@@ -67,7 +70,8 @@ def _working_directory() -> str:
         return os.sep
 
 
-def _run_in(directory: str, function: Callable[..., T], arguments: tuple[object, ...]) -> T:
+def _run_in(directory: str, request: bytes) -> Any:
+    function, arguments = pickle.loads(request)
     os.chdir(directory)
     try:
         return function(*arguments)

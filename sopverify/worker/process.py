@@ -54,22 +54,22 @@ class _Exchange(threading.Thread):
     """Carries one call and its reply. The thread that waits can thus leave at any moment, however long a
     message is, and between calls the program has no thread of ours."""
 
-    def __init__(self, process: subprocess.Popen[bytes], function: object, arguments: object) -> None:
+    def __init__(self, process: subprocess.Popen[bytes], request: bytes) -> None:
         super().__init__(name="sopverify", daemon=True)
         self.process = process
         self.reply: queue.SimpleQueue[tuple[bool, Any]] = queue.SimpleQueue()
-        self._call = function, arguments
+        self._request = request
 
     def run(self) -> None:
         requests, replies = self.process.stdin, self.process.stdout
         assert requests and replies
         try:
-            request, self._call = packed(self._call), (None, None)
-            try:
-                send(requests, request)
-                reply = receive(replies)
-            except (EOFError, OSError, ValueError):
-                return  # The thread that waits sees that the process has ended.
+            send(requests, self._request)
+            self._request = b""
+            reply = receive(replies)
+        except (EOFError, OSError, ValueError):
+            return  # The thread that waits sees that the process has ended.
+        try:
             self.reply.put(pickle.loads(reply))
         except Exception as error:
             self.reply.put((False, error))
@@ -102,12 +102,13 @@ class Worker:
         self, function: Callable[..., T], *arguments: object, seconds: float, memory_mb: float = math.inf
     ) -> T:
         """What `function` returns or raises there. Past a limit it is killed, and this raises GaveUp."""
+        request = packed((function, arguments))
         self.get_ready()
         try:
             with self._lock:
                 if self._latest is None:
                     raise WorkerDied
-                exchange = self._latest = _Exchange(self._latest.process, function, arguments)
+                exchange = self._latest = _Exchange(self._latest.process, request)
                 exchange.start()
             succeeded, value = self._await(exchange, monotonic() + seconds, memory_mb)
         except BaseException:
@@ -159,7 +160,7 @@ class Worker:
                 close_fds=os.name != "posix",
                 env=dict(os.environ) | _NO_THREADS,
             )
-            self._is_warm, self._latest = False, _Exchange(process, self._warm_up, ())
+            self._is_warm, self._latest = False, _Exchange(process, packed((self._warm_up, ())))
             self._latest.start()
             return self._latest
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from enum import StrEnum
 
 import psutil
 import pytest
@@ -107,6 +108,11 @@ def test_paths_start_from_the_present_directory(monkeypatch):
 def test_an_open_descriptor_is_the_callers():
     with QFT.open() as file:
         assert compare(QFT, f"/dev/fd/{file.fileno()}")
+
+
+def test_an_option_may_be_of_the_callers_own_class():
+    modes = StrEnum("Modes", ["zero"])
+    assert compare("qubit[1] q; z q[0];", "qubit[1] q;", input=modes.zero)
 
 
 def test_circuits_come_back_only_for_a_witness():
