@@ -21,7 +21,8 @@ from sopverify.read.builder import Builder, room_to_build
 from sopverify.read.classical import indexing, operators, values
 from sopverify.read.classical.flow import BREAK, CONTINUE, Flow, Variable
 from sopverify.read.classical.values import Value, Wires
-from sopverify.read.qiskit_values import angle_of, parameter_names, real_of, type_of, value_of
+from sopverify.read.doubles import real_of
+from sopverify.read.qiskit_values import angle_of, parameter_names, type_of, value_of
 from sopverify.read.qiskit_wires import declare_bits, declare_qubits
 from sopverify.read.refusal import Refusal, counted
 

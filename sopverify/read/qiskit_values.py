@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -14,10 +13,8 @@ from sopverify.circuit.angle import Angle
 from sopverify.read.classical import indexing, operators, values
 from sopverify.read.classical.flow import Variable
 from sopverify.read.classical.values import Type, Value, Wires
+from sopverify.read.doubles import real_of
 from sopverify.read.refusal import Refusal
-
-_LARGEST_DENOMINATOR = 1 << 10
-_LARGEST_MULTIPLE = 64
 
 _ARITHMETIC = {"ADD": "+", "SUB": "-", "MUL": "*", "DIV": "/", "POW": "**"}
 _FUNCTIONS = ("SIN", "COS", "TAN", "ASIN", "ACOS", "ATAN", "EXP", "LOG", "ABS", "SIGN")
@@ -37,29 +34,6 @@ _BINARY = _ARITHMETIC | {
     "SHIFT_LEFT": "<<",
     "SHIFT_RIGHT": ">>",
 }
-
-
-def real_of(number: Any) -> Angle:
-    """A number, exactly; but the double that `k * math.pi / 2**n` gives is that multiple of π.
-
-    A program has no other way to write π/4, and reading it exactly keeps Clifford+T circuits exact.
-    """
-    if isinstance(number, int):
-        return Angle.of(number)
-    try:
-        value = complex(number)
-    except (TypeError, ValueError):
-        value = complex(math.nan)
-    if value.imag or not math.isfinite(value.real):
-        raise Refusal(f"{number!r} is not a real number", "Check the parameters of this instruction.")
-    if abs(value.real) < _LARGEST_MULTIPLE:
-        numerator, denominator = (value.real / math.pi).as_integer_ratio()
-        steps = round(value.real / math.pi * _LARGEST_DENOMINATOR)
-        if abs(numerator) == 1 and math.pi * numerator / denominator == value.real:
-            return Angle.of_pi(numerator, denominator)
-        if steps * math.pi / _LARGEST_DENOMINATOR == value.real:
-            return Angle.of_pi(steps, _LARGEST_DENOMINATOR)
-    return Angle.of(value.real)
 
 
 def parameter_names(parameters: Sequence[Any]) -> list[str]:
