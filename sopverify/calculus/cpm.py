@@ -1,4 +1,4 @@
-"""Terms with discards as pure terms on twice the qubits, and the way back: the paper's CPM, F and G."""
+"""AnySums with discards as pure terms on twice the qubits, and the way back: the paper's CPM, F and G."""
 
 from __future__ import annotations
 
@@ -7,11 +7,11 @@ from itertools import chain
 
 from sopverify.calculus.polynomial import Boolean, as_variable, renamed, variables_of
 from sopverify.calculus.scalar import Scalar
-from sopverify.calculus.term import Term, constrained, relabelled
+from sopverify.calculus.sums import AnySum, constrained, relabelled
 from sopverify.circuit.angle import ZERO
 
 
-def cpm(term: Term) -> Term:
+def cpm(term: AnySum) -> AnySum:
     """The term beside its conjugate, on the paths where both discard the same values."""
     opened = replace(term, ket=term.ket + tuple(sorted(term.discards, key=sorted)), discards=frozenset())
     both = opened.tensor(opened.conjugate())
@@ -21,7 +21,7 @@ def cpm(term: Term) -> Term:
     return constrained(replace(both, ket=first[:kept] + second[:kept]), differences)
 
 
-def double(term: Term) -> Term:
+def double(term: AnySum) -> AnySum:
     """F: CPM for a term that discards only variables, which the two copies then share."""
     shared = set(map(as_variable, term.discards))
     if None in shared:
@@ -31,7 +31,7 @@ def double(term: Term) -> Term:
     phase = dict(term.phase)
     for monomial, angle in copy.phase.items():
         phase[monomial] = phase.get(monomial, ZERO) - angle
-    return Term(
+    return type(term)(
         ket=term.ket + copy.ket,
         bra=term.bra + copy.bra,
         phase=phase,
@@ -40,7 +40,7 @@ def double(term: Term) -> Term:
     )
 
 
-def undouble(term: Term) -> Term:
+def undouble(term: AnySum) -> AnySum:
     """G: the normal form with discards whose CPM has this Clifford normal form.
 
     Raises ValueError where G is not defined. The second copy's variables keep their numbers, which
@@ -59,7 +59,7 @@ def undouble(term: Term) -> Term:
     def at_zero(entries: tuple[Boolean, ...]) -> tuple[Boolean, ...]:
         return tuple(frozenset(filter(own.isdisjoint, entry)) for entry in entries)
 
-    return Term(
+    return type(term)(
         ket=at_zero(term.ket[outputs:]),
         bra=at_zero(term.bra[inputs:]),
         phase={monomial: -angle for monomial, angle in term.phase.items() if own.isdisjoint(monomial)},

@@ -16,7 +16,7 @@ from sopverify.calculus.polynomial import (
 )
 from sopverify.calculus.rows import Discards, Rows
 from sopverify.calculus.scalar import Scalar
-from sopverify.calculus.term import Term
+from sopverify.calculus.sums import Sum
 from sopverify.circuit.angle import PI
 
 MAX_STEP_GROWTH = 2048
@@ -27,19 +27,20 @@ MAX_TOTAL_GROWTH = 30_000
 class Draft:
     """A mutable term, indexed by variable. The rows of `ends` are the bra's entries, then the ket's."""
 
-    def __init__(self, term: Term) -> None:
+    def __init__(self, term: Sum) -> None:
         self.input_count = len(term.bra)
         self.output_count = len(term.ket)
         self.is_channel = bool(term.discards)
         """Whether it started with discards. Then it has no global phase, even once they are all gone."""
         self.is_null = False
+        self._kind = type(term)
         self.touched = set(term.variables)
         """The variables whose surroundings have changed since the strategy last looked."""
         self._load(term)
         if not term.scalar:
             self.make_null()
 
-    def _load(self, term: Term) -> None:
+    def _load(self, term: Sum) -> None:
         self.variables = set(term.variables)
         self.scalar = term.scalar
         self.root_two = 0
@@ -52,14 +53,14 @@ class Draft:
 
     def make_null(self) -> None:
         """Becomes Σ_y e^{πi·y} |0, ..., 0⟩⟨0, ..., 0|, the normal form of the zero map."""
-        self._load(Term(ket=(FALSE,) * self.output_count, bra=(FALSE,) * self.input_count, phase={(0,): PI}))
+        self._load(Sum(ket=(FALSE,) * self.output_count, bra=(FALSE,) * self.input_count, phase={(0,): PI}))
         self.is_null = True
 
-    def to_term(self) -> Term:
+    def to_term(self) -> Sum:
         ends, phase = self.ends.frozen(), self.phase.frozen()
         if self.is_channel:
             phase.pop((), None)
-        return Term(
+        return self._kind(
             bra=ends[: self.input_count],
             ket=ends[self.input_count :],
             phase=phase,

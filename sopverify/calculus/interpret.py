@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from sopverify.calculus.polynomial import Boolean, Monomial
 from sopverify.calculus.strategy import reduce_term
-from sopverify.calculus.term import Term
+from sopverify.calculus.sums import Sum
 from sopverify.circuit.matrices import Array
 
 MAX_ENTRIES = 26
@@ -20,7 +20,7 @@ Paths = NDArray[np.int64]
 """Paths by number: bit k is the value of variable k."""
 
 
-def matrix_of(term: Term) -> Array:
+def matrix_of(term: Sum) -> Array:
     """Sums over the paths of the reduced term. Raises ValueError if the matrix or the sum is too large."""
     if len(term.ket) + len(term.bra) > MAX_ENTRIES:
         raise ValueError(f"a matrix may have at most {MAX_ENTRIES} inputs and outputs in all")

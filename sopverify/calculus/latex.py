@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from sopverify.calculus.term import Term
+from sopverify.calculus.sums import Sum
 from sopverify.calculus.text import BREAK, Notation, spell
 from sopverify.circuit.angle import FUNCTIONS, Angle
 
@@ -66,6 +66,6 @@ def _character(character: str) -> str:
     return rf"\underline{{\mathtt{{u{ord(character):04x}}}}}"
 
 
-def format_latex(term: Term, max_length: int | None = None) -> str:
+def format_latex(term: Sum, max_length: int | None = None) -> str:
     """A formula for math mode, which needs no package. It is abridged to about `max_length` characters."""
     return " ".join(spell(term, LatexNotation(), max_length)).replace(BREAK, " ")

@@ -6,10 +6,10 @@ from collections.abc import Collection
 from itertools import chain, count
 
 from sopverify.calculus.polynomial import reading_order, variables_of
-from sopverify.calculus.term import Term, relabelled
+from sopverify.calculus.sums import AnySum, Sum, relabelled
 
 
-def numbered(term: Term) -> Term:
+def numbered(term: AnySum) -> AnySum:
     """The term with variables 0, 1, ... in order of first appearance: bra, ket, discards, the rest.
 
     An entry of a Clifford normal form has at most one new variable, so the old numbers do not matter.
@@ -29,7 +29,7 @@ def path_offset(inputs: Collection[int]) -> int:
 class Names:
     """x for the variables of a term's bra, y for all others. The text of a name gives its variable back."""
 
-    def __init__(self, term: Term) -> None:
+    def __init__(self, term: Sum) -> None:
         self.inputs = variables_of(chain.from_iterable(term.bra))
         self._offset = path_offset(self.inputs)
 

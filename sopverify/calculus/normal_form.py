@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from sopverify.budget import Budget
 from sopverify.calculus.strategy import reduce_term
-from sopverify.calculus.term import Term
+from sopverify.calculus.sums import AnySum
 from sopverify.evidence.trace import Stage
 
 
 def normal_form(
-    term: Term, budget: Budget | None = None, stage: Stage | None = None, *, keep_phase: bool = True
-) -> Term:
+    term: AnySum, budget: Budget | None = None, stage: Stage | None = None, *, keep_phase: bool = True
+) -> AnySum:
     """The reduced term. Equal results always mean the same map.
 
     For two Clifford terms with no `factors` in their scalars, the same map also means equal results.
@@ -22,7 +22,7 @@ def normal_form(
     return reduced if keep_phase else without_global_phase(reduced)
 
 
-def without_global_phase(term: Term) -> Term:
+def without_global_phase(term: AnySum) -> AnySum:
     if () not in term.phase:
         return term
     return replace(term, phase={monomial: angle for monomial, angle in term.phase.items() if monomial})

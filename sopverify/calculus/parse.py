@@ -9,12 +9,12 @@ from sopverify.budget import GaveUp
 from sopverify.calculus.draft import Draft
 from sopverify.calculus.polynomial import Boolean
 from sopverify.calculus.scalar import Scalar
+from sopverify.calculus.sums import Sum
 from sopverify.calculus.syntax import values
 from sopverify.calculus.syntax.declarations import Declarations
 from sopverify.calculus.syntax.expressions import Expressions, starts_atom
 from sopverify.calculus.syntax.tokens import END, Tokens
 from sopverify.calculus.syntax.values import Arithmetic, Value
-from sopverify.calculus.term import Term
 from sopverify.calculus.text import FORMAT_VERSION
 from sopverify.circuit.angle import PI, Angle, Atom
 from sopverify.errors import InputError
@@ -25,7 +25,7 @@ _MAX_FACTORS = 4096
 _EXAMPLE = "A term looks like 1/sqrt(2) sum[y] exp(pi*i*x*y) |y><x|."
 
 
-def parse_term(text: str, name: str = "<term>") -> Term:
+def parse_sum(text: str, name: str = "<term>") -> Sum:
     """The term that a text spells, as written. `name` is the file to blame in an InputError."""
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"a term may have at most {MAX_CHARACTERS:,} characters", file=name)
@@ -52,12 +52,12 @@ class _TermReader:
     def __init__(self, tokens: Tokens) -> None:
         self._tokens = tokens
         self._names = Declarations(tokens)
-        self._draft = Draft(Term(variables=self._names.variables))
+        self._draft = Draft(Sum(variables=self._names.variables))
         self._arithmetic = Arithmetic(self._draft, len(tokens.all))
         self._expressions = Expressions(tokens, self._names, self._arithmetic)
         self._scalar = Scalar()
 
-    def read(self) -> Term:
+    def read(self) -> Sum:
         tokens = self._tokens
         self._read_factors()
         if tokens.peek() not in ("|", "!", "<"):

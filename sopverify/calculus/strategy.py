@@ -22,7 +22,7 @@ from sopverify.calculus.rules import (
     Rule,
     Site,
 )
-from sopverify.calculus.term import Term
+from sopverify.calculus.sums import AnySum
 from sopverify.calculus.text import format_term
 from sopverify.evidence.trace import Stage
 
@@ -38,7 +38,7 @@ _SMALL_TERM = 24
 """A trace shows a term of at most this many variables, entries and monomials, each."""
 
 
-def reduce_term(term: Term, budget: Budget | None = None, stage: Stage | None = None) -> Term:
+def reduce_term(term: AnySum, budget: Budget | None = None, stage: Stage | None = None) -> AnySum:
     """Rewrites until no rule matches, and numbers the variables in order of appearance.
 
     Raises GaveUp when time runs out. `stage` is told each step, and the variables before and after.
@@ -47,7 +47,7 @@ def reduce_term(term: Term, budget: Budget | None = None, stage: Stage | None = 
     Rewriter(draft, STRATEGY, budget or Budget(), stage, Names(term)).run_to_end()
     if stage is not None:
         stage.before, stage.after = len(term.variables), len(draft.variables)
-    return numbered(draft.to_term())
+    return term.of(numbered(draft.to_term()))
 
 
 def sites(draft: Draft, site: Site) -> list[int]:

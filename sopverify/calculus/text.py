@@ -11,7 +11,7 @@ from itertools import groupby, islice, pairwise
 from sopverify.calculus.naming import Names
 from sopverify.calculus.polynomial import Boolean, Monomial, reading_order, variables_of
 from sopverify.calculus.scalar import Scalar
-from sopverify.calculus.term import Term
+from sopverify.calculus.sums import Sum
 from sopverify.circuit.angle import FUNCTIONS, PI, Angle
 
 FORMAT_VERSION = 1
@@ -70,7 +70,7 @@ class AsciiNotation(Notation):
 
 
 def format_term(
-    term: Term,
+    term: Sum,
     ascii_only: bool = False,
     max_length: int | None = None,
     *,
@@ -85,12 +85,12 @@ def format_term(
     return _wrapped(spell(term, notation, max_length, names), width)
 
 
-def format_file(term: Term, ascii_only: bool = False) -> str:
+def format_file(term: Sum, ascii_only: bool = False) -> str:
     """A whole `.sop` file."""
     return f"sop {FORMAT_VERSION}\n{format_term(term, ascii_only)}\n"
 
 
-def spell(term: Term, notation: Notation, max_length: int | None, names: Names | None = None) -> list[str]:
+def spell(term: Sum, notation: Notation, max_length: int | None, names: Names | None = None) -> list[str]:
     """The factors of a term, with BREAK for the spaces in them. Long lists are cut to fit `max_length`."""
     writer = _Writer(term, notation, names or Names(term))
     if max_length is None:
@@ -117,7 +117,7 @@ def format_scalar(scalar: Scalar, notation: Notation) -> str:
 
 
 class _Writer:
-    def __init__(self, term: Term, notation: Notation, names: Names) -> None:
+    def __init__(self, term: Sum, notation: Notation, names: Names) -> None:
         self._term = term
         self._notation = notation
         self._names = names

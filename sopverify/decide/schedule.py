@@ -75,3 +75,5 @@ def _openers(pair: Features) -> Iterator[tuple[str, float]]:
         yield "miter", _GLANCE
     if not pair.is_reversible_logic:  # Else one function was probably built in two ways.
         yield "blocks", 2 * _FAIR_TRY + 4 * one_pass
+        if pair.has_parameters:  # Sampling the few gates that are left is cheaper than sampling them all.
+            yield "blocks", 4 * _FAIR_TRY + 4 * one_pass

@@ -49,7 +49,7 @@ def term_of(
     Rewriter(draft, STRATEGY, budget, stage, names).run_to_end()
     if stage is not None:
         stage.before, stage.after = len(inputs) + wires.variables_made, len(draft.variables)
-    return numbered(draft.to_term())
+    return Term.of(numbered(draft.to_term()))
 
 
 def _crowded(draft: Draft) -> int:

@@ -30,7 +30,7 @@ def term_of_diagram(diagram: Diagram) -> Term:
         elif node.kind is Kind.H:
             _add_h_spider(draft, node, tuple(sorted(set(legs[index]))))
     grounds = [index for index, node in enumerate(diagram.nodes) if node.kind is Kind.GROUND]
-    term = draft.to_term()
+    term = Term.of(draft.to_term())
     return replace(
         term,
         ket=tuple(variable(legs[index][0]) for index in diagram.outputs),

@@ -11,7 +11,8 @@ import numpy as np
 from sopverify.calculus.draft import Draft
 from sopverify.calculus.scalar import Scalar
 from sopverify.calculus.strategy import STRATEGY, sites
-from sopverify.calculus.term import Term, relabelled
+from sopverify.calculus.sums import relabelled
+from sopverify.calculus.term import Term
 from sopverify.circuit.angle import PI, Angle
 
 

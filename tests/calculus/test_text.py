@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 from sopverify.calculus.latex import format_latex
-from sopverify.calculus.parse import parse_term
 from sopverify.calculus.scalar import Scalar
-from sopverify.calculus.term import Term
+from sopverify.calculus.term import Term, parse_term
 from sopverify.calculus.text import format_file, format_term
 from sopverify.circuit.angle import ONE, PI, Angle
 from sopverify.errors import InputError

@@ -11,7 +11,7 @@ from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Statevector
 
 from sopverify.budget import GaveUp
-from sopverify.calculus.parse import parse_term
+from sopverify.calculus.term import parse_term
 from sopverify.commands import simulate as simulation
 from sopverify.commands.compare import compare
 from sopverify.commands.reduce import reduce

@@ -123,7 +123,7 @@ def test_product_phase_fires_on_all_ones_alone(width):
 
 
 def test_packing_a_term_keeps_its_matrix():
-    from sopverify.calculus.parse import parse_term
+    from sopverify.calculus.term import parse_term
 
     source = parse_term("sum[x0, x1, y0] e^(2 pi i (x0*x1*y0/8 + y0/3)) |y0 xor x0*x1, 1 xor x1><x0, x1|")
     term = PackedTerm()
