@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 FUNCTIONS = ("sin", "cos", "tan", "asin", "acos", "atan", "exp", "log", "sqrt")
+PIECEWISE = ("abs", "sign")
+"""Functions that are linear once the sign of their argument is known."""
 
 PHASE_ROUNDING = 4e-15
 """`Angle.phase()` is within this many radians of the true value."""
@@ -20,12 +23,15 @@ _FIXED_POINT_RADIANS = 10**15  # Up to this, forty digits of π are enough, whic
 _SCALE = 10**40
 _SCALED_PI = 31415926535897932384626433832795028841972
 _MAX_POWER_BITS = 1 << 16
+_MAX_DEGREE = 16
+_MAX_PRODUCTS = 63
+_MAX_DECIMAL_PLACES = 900  # Within this, a term file can hold the decimal.
 
 
 class Atom(NamedTuple):
     """A quantity with no rational form: a free parameter, or a function of other angles.
 
-    A parameter has no arguments. Otherwise `name` is in FUNCTIONS or is "*", "1/" or "**".
+    A parameter has no arguments. Otherwise `name` is in FUNCTIONS or PIECEWISE, or is "*", "1/" or "**".
     """
 
     name: str
@@ -72,6 +78,10 @@ class Angle:
     @staticmethod
     def parameter(name: str) -> Angle:
         return _of_atom(name)
+
+    @staticmethod
+    def of_atom(atom: Atom) -> Angle:
+        return Angle(atoms=((atom, Fraction(1)),))
 
     @property
     def pi(self) -> Fraction:
@@ -151,11 +161,11 @@ class Angle:
             size += coefficient.numerator.bit_length() + sum(a.size_in_bits() for a in atom.arguments)
         return size
 
-    def substitute(self, values: Mapping[str, Angle]) -> Angle:
-        """This angle with the named parameters replaced."""
+    def substitute(self, values: Mapping[str, Angle], signs: Mapping[Angle, int] | None = None) -> Angle:
+        """This angle with the named parameters replaced. `signs` gives those of arguments of PIECEWISE."""
         total = Angle(self._pi, self._rational, self._denominator)
         for atom, coefficient in self.atoms:
-            arguments = [argument.substitute(values) for argument in atom.arguments]
+            arguments = [argument.substitute(values, signs) for argument in atom.arguments]
             if not arguments:
                 value = values.get(atom.name, _of_atom(atom.name))
             elif atom.name == "*":
@@ -164,14 +174,26 @@ class Angle:
                 value = ONE / arguments[0]
             elif atom.name == "**":
                 value = arguments[0] ** arguments[1]
+            elif signs and atom.name in PIECEWISE and arguments[0] in signs:
+                value = (arguments[0] if atom.name == "abs" else ONE) * signs[arguments[0]]
             else:
                 value = arguments[0].apply(atom.name)
             total += value * coefficient
         return total
 
     def apply(self, function: str) -> Angle:
-        """One of FUNCTIONS of this angle, kept unevaluated."""
-        return _of_atom(function, self)
+        """One of FUNCTIONS or PIECEWISE of this angle, kept unevaluated unless its sign is plain."""
+        if function not in PIECEWISE:
+            return _of_atom(function, self)
+        if not self:
+            return ZERO
+        # Taking the scale out makes abs(-2a) and 2·abs(a) one angle.
+        unit, scale = next(self._summands())
+        rest = self / scale
+        is_positive = rest == unit and not self.atoms
+        if function == "abs":
+            return (rest if is_positive else _of_atom(function, rest)) * abs(scale)
+        return (ONE if is_positive else _of_atom(function, rest)) * (1 if scale > 0 else -1)
 
     def __add__(self, other: Angle) -> Angle:
         mine, theirs = self._denominator, other._denominator
@@ -211,14 +233,32 @@ class Angle:
         ratio = dict(self._summands()).get(unit, Fraction(0)) / scale
         if other * ratio == self:
             return Angle.of(ratio)
+        if other == unit * scale and unit.parameters and (product := unit.atoms[0][0]).name == "*":
+            # One form for a/(b·c) and a/b/c.
+            return math.prod((ONE / factor for factor in product.arguments), start=self / scale)
         return self * _of_atom("1/", other / scale) / scale
 
     def __pow__(self, exponent: Angle) -> Angle:
-        """A whole power of a rational is computed at once, unless it is huge."""
+        """A whole power of a rational is computed at once, unless it is huge.
+
+        A small whole power of parameters is multiplied out, so that a**2 and a*a are one angle.
+        """
         is_whole = self.is_rational and exponent.is_rational and exponent._denominator == 1
         if is_whole and (self.size_in_bits() - 1) * abs(exponent._rational) <= _MAX_POWER_BITS:
             return Angle.of(self.rational**exponent._rational)
+        if exponent.is_rational and exponent._denominator == 1 and self._expands(abs(exponent._rational)):
+            base = self if exponent._rational > 0 else ONE / self
+            return math.prod([base] * abs(exponent._rational), start=ONE)
         return self if exponent == ONE else _of_atom("**", self, exponent)
+
+    def _expands(self, count: int) -> bool:
+        degree = max((len(atom.arguments) for atom, _ in self.atoms if atom.name == "*"), default=1)
+        return (
+            0 < degree * count <= _MAX_DEGREE
+            and math.comb(len([*self._summands()]) + count - 1, count) <= _MAX_PRODUCTS
+            and self.size_in_bits() <= _MAX_PRODUCTS * _MAX_DEGREE // count
+            and bool(self.parameters)
+        )
 
     def _scaled(self, numerator: int, denominator: int) -> Angle:
         atoms = self.atoms
@@ -270,7 +310,7 @@ PI = Angle(1)
 
 
 def _of_atom(name: str, *arguments: Angle) -> Angle:
-    return Angle(atoms=((Atom(name, arguments), Fraction(1)),))
+    return Angle.of_atom(Atom(name, arguments))
 
 
 def _add_atoms(first: Atoms, second: Atoms) -> Atoms:
@@ -291,21 +331,27 @@ def _product(first: Angle, second: Angle) -> Angle:
     return _of_atom("*", *sorted(factors, key=str))
 
 
+def digits_of(number: int) -> str:
+    """`str`, without Python's limit on the length, which a library must not lift for its whole process."""
+    return str(Decimal(number))
+
+
 def _multiple(coefficient: Fraction, unit: str) -> str:
     numerator, denominator = coefficient.as_integer_ratio()
     if denominator % 1000 == 0 and "/" not in (decimal := _number(coefficient)):
         return f"{decimal}*{unit}"
-    head = {1: unit, -1: f"-{unit}"}.get(numerator, f"{numerator}*{unit}")
-    return head if denominator == 1 else f"{head}/{denominator}"
+    head = {1: unit, -1: f"-{unit}"}.get(numerator, f"{digits_of(numerator)}*{unit}")
+    return head if denominator == 1 else f"{head}/{digits_of(denominator)}"
 
 
 def _number(value: Fraction) -> str:
-    """A decimal where one is exact, else `n.0/d`, which no reader takes for integer division."""
+    """A decimal where one is exact and short, else `n.0/d`, which no reader takes for integer division."""
     numerator, denominator = value.as_integer_ratio()
     places = denominator.bit_length()
     scaled, remainder = divmod(abs(numerator) * 10**places, denominator)
-    if remainder:
-        return f"{numerator}.0/{denominator}"
-    digits = str(scaled).rjust(places + 1, "0")
-    text = f"{digits[:-places]}.{digits[-places:]}".rstrip("0").rstrip(".")
+    digits = "" if remainder else digits_of(scaled).rjust(places + 1, "0")
+    whole, fraction = digits[:-places], digits[-places:].rstrip("0")
+    if remainder or len(fraction) > _MAX_DECIMAL_PLACES:
+        return f"{digits_of(numerator)}.0/{digits_of(denominator)}"
+    text = f"{whole}.{fraction}".rstrip(".")
     return f"-{text}" if numerator < 0 else text

@@ -79,6 +79,12 @@ def _of_atom(atom: Atom) -> Any:
         return (first if _INTERVALS.isint(others[0]) else _not_negative(first)) ** others[0]
     if atom.name in ("sqrt", "log"):
         return getattr(_INTERVALS, atom.name)(_not_negative(first))
+    if atom.name == "abs":
+        return abs(first)
+    if atom.name == "sign":
+        if first.a <= 0 <= first.b and first.delta.b:
+            raise _TooWide
+        return _INTERVALS.mpf((first.a > 0) - (first.b < 0))
     if atom.name == "atan":
         return _INTERVALS.atan2(first, 1)
     if atom.name in ("asin", "acos"):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from sopverify.lower.program import Programs
 from sopverify.methods.method import Task
+from sopverify.problem.cases import piecewise_argument
 
 _SAMPLED_GATES = 2000
 """Enough to see what kind of gates a side has, and few enough to cost no more than a millisecond or two."""
@@ -17,6 +18,8 @@ class Features:
     wires: int
     """Of the wider side."""
     has_parameters: bool = False
+    has_cases: bool = False
+    """Whether an angle has `abs` or `sign` of a parameter."""
     is_reversible_logic: bool = False
     looks_clifford: bool = False
     looks_exact: bool = False
@@ -36,6 +39,7 @@ def features_of(task: Task) -> Features:
         gates=problem.gate_count,
         wires=max(len(problem.a.wires), len(problem.b.wires)),
         has_parameters=bool(problem.parameters),
+        has_cases=bool(problem.parameters) and piecewise_argument(problem) is not None,
         is_reversible_logic=problem.is_reversible_logic,
         looks_clifford=all(program.backward_clifford_steps is not None for program in programs),
         looks_exact=not task.tolerance or decimals_a == decimals_b,

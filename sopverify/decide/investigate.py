@@ -11,7 +11,7 @@ from sopverify.decide.attempt import Cause
 from sopverify.decide.dossier import Dossier
 from sopverify.decide.features import features_of
 from sopverify.decide.registry import METHODS, STRATEGIES
-from sopverify.decide.rests import carried_back, task_for
+from sopverify.decide.rests import Cases, carried_back, task_for
 from sopverify.decide.runner import Progress, run
 from sopverify.decide.schedule import schedule
 from sopverify.evidence.finding import Finding
@@ -69,9 +69,12 @@ def findings_of(name: str, task: Task, allowed: Sequence[str], budget: Budget) -
                 raise RuntimeError(ending.detail)
         if dossier.is_cut_short:
             unfinished.append(rest)
+        elif rest.share < 1:
+            return cases.add(dossier.best, rest)
         return carried_back(dossier.best, rest, task)
 
     unfinished: list[Rest] = []
+    cases = Cases()
     work = _FIRST_LOOK
     for found in METHODS[name].search(task, budget):
         yield follow(found, work) if isinstance(found, Rest) else found

@@ -38,6 +38,7 @@ METHODS = {
     "normal-form": Method("path-sum normal forms", "pathsum.normal_forms:search"),
     "blocks": Method("block cancellation", "blocks.search:search"),
     "samples": Method("sampled parameters", "samples:search", _has_parameters),
+    "cases": Method("cases by sign", "cases:search", lambda features: features.has_cases),
     "state-vectors": Method("state vectors", "adapters:state_vectors", _is_numeric),
     "observables": Method("Pauli observables", "adapters:observables", _is_numeric),
     "diagrams": Method("decision diagrams", "adapters:diagrams", _is_numeric),

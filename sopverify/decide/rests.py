@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from itertools import islice
 
 from sopverify.circuit.angle import UNDEFINED, Angle
@@ -26,6 +27,8 @@ def task_for(rest: Rest, whole: Task) -> Task:
 
 def carried_back(found: Finding, rest: Rest, whole: Task) -> Finding:
     """The triangle inequality, as far as the rest allows it."""
+    if rest.share < 1:
+        return Finding()
     opening = f"At {_listed(rest.values)}" if rest.values else f"After {rest.origin}"
     finding = Finding(f"{opening}: {found.reason[:1].lower()}{found.reason[1:]}", hint=found.hint)
     if not rest.values:
@@ -48,6 +51,25 @@ def carried_back(found: Finding, rest: Rest, whole: Task) -> Finding:
                     witness, error=witness.error + rest.error, parameters=finding.parameters
                 )
     return finding
+
+
+class Cases:
+    """The bounds found so far for the cases of one problem."""
+
+    def __init__(self) -> None:
+        self._covered = Fraction(0)
+        self._count = 0
+        self._upper = 0.0
+
+    def add(self, found: Finding, case: Rest) -> Finding:
+        """What is known of the whole once this case is finished. Each must be added only once."""
+        self._covered += case.share
+        self._count += 1
+        self._upper = max(self._upper, min(1.0, found.upper + case.error))
+        if self._covered < 1:
+            return Finding()
+        reason = f"They agree in each of {self._count} cases, by the signs of the arguments of abs and sign."
+        return Finding(reason, upper=self._upper)
 
 
 def _completed(values: Mapping[str, Angle], problem: Problem) -> dict[str, Angle]:

@@ -34,6 +34,7 @@ _SUITS: dict[str, Callable[[Features], bool]] = {
     "miter": lambda pair: pair.looks_exact,
     "blocks": lambda _: True,
     "samples": lambda _: True,
+    "cases": lambda _: True,
     "diagrams": lambda pair: pair.is_reversible_logic or pair.looks_exact,
     "dense": lambda pair: pair.wires <= _FEW_WIRES,
     "state-vectors": lambda pair: pair.wires <= _STATE_WIRES,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from sopverify.budget import Budget
 from sopverify.circuit.angle import Angle
@@ -37,6 +38,8 @@ class Rest:
     the whole also at least that of the rest minus `error`."""
     values: Mapping[str, Angle] = field(default_factory=dict)
     """Those that free parameters were given. Then no upper bound carries back."""
+    share: Fraction = Fraction(1)
+    """Less than 1 for one of several cases. Once the shares add up to 1, their largest bound carries back."""
 
 
 Search = Callable[[Task, Budget], Iterator[Finding | Rest]]
