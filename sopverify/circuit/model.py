@@ -68,6 +68,15 @@ class Original(NamedTuple):
     scratch_qubit_count: int
 
 
+class ResultType(NamedTuple):
+    """Something that a Braket program asks of its final state, such as an expectation value."""
+
+    kind: str
+    factors: tuple[tuple[str, tuple[int, ...]], ...]
+    """Each observable or other argument, with the qubits that it is for."""
+    line: int
+
+
 @dataclass
 class Circuit:
     """Operations on numbered qubits and bits. Bits start at 0.
@@ -91,6 +100,9 @@ class Circuit:
     layout: Layout | None = None
     """The layout that came with the circuit. A final entry of -1 marks a logical qubit as garbage."""
     warnings: list[str] = field(default_factory=list)
+    discarded_registers: frozenset[str] = frozenset()
+    """The bit registers that are no outputs: an exporter's scratch, or all but the declared outputs."""
+    results: list[ResultType] = field(default_factory=list)
     has_rounded_gates: bool = False
     """Whether some operations stand for a matrix that was decomposed in double precision."""
     zero_qubits: frozenset[int] = frozenset()

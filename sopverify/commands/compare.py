@@ -15,6 +15,8 @@ from sopverify.evidence.finding import Finding
 from sopverify.problem.match import align
 from sopverify.problem.options import Options
 from sopverify.problem.question import Question
+from sopverify.problem.results import check_results
+from sopverify.problem.spellings import with_shared_parameters
 
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term
@@ -45,6 +47,7 @@ def compare(
 
 def _compare_circuits(a: Circuit, b: Circuit, options: Options, budget: Budget, progress: Progress) -> Result:
     deciding = budget.ending_early(_KEPT_FOR_DIAGNOSIS)
+    b, notes, warnings = with_shared_parameters(a, b)
     if options.layout == "auto":
         from sopverify.layout.search import LayoutSearch
 
@@ -58,7 +61,10 @@ def _compare_circuits(a: Circuit, b: Circuit, options: Options, budget: Budget, 
     result = result_of(dossier, question)
     if question.problem.is_pure and not options.exact_phase:
         result.assumptions = ("Global phase is ignored.", *result.assumptions)
-    result.warnings += _unshared_parameters(a, b)
+    result.assumptions += notes
+    result.warnings += warnings
+    if result.verdict is not Verdict.NOT_EQUIVALENT:
+        result.warnings += check_results(question)
     if not result and budget.remaining():
         # The verdict stands, whatever happens to the search for its explanation.
         try:
@@ -89,14 +95,6 @@ def _add_suspects(
         result.hints += (
             "Measurements may hide the difference. Without the final ones, it is easier to prove.",
         )
-
-
-def _unshared_parameters(a: Circuit, b: Circuit) -> tuple[str, ...]:
-    """Exporters rename a parameter whose name is taken: Qiskit writes `t` as `t_0`."""
-    only_a, only_b = sorted({*a.parameters} - {*b.parameters}), sorted({*b.parameters} - {*a.parameters})
-    if not (only_a and only_b):
-        return ()
-    return (f"Parameters are matched by name, and only A has {only_a[0]} while only B has {only_b[0]}.",)
 
 
 def _lacks_layout(a: Circuit, b: Circuit, options: Options) -> bool:

@@ -1,113 +1,77 @@
-"""The gate names that exporters use without defining them."""
+"""The meanings of names that exporters use without defining them. `vendors` has the table."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Mapping
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TypeVar
 
-from sopverify.circuit.angle import PI, Angle
-from sopverify.circuit.gates import ALIASES, GATES, gate
+from sopverify.circuit.angle import Angle
+from sopverify.circuit.gates import ALIASES, GATES
 from sopverify.circuit.model import Operation
 from sopverify.read import limits, modifiers
+from sopverify.read.composites import BuiltIn, PlainGate
+from sopverify.read.vendors import VENDORS, Readout, Vendor
 
-LIBRARIES = frozenset(
-    ("qelib1.inc", "stdgates.inc", "stdgates.qasm", "hqslib1.inc", "hqslib1_dev.inc", "braket_gates.inc")
-)
-"""Include files whose gates are built in. They are never read from disk, where faulty copies abound."""
+Meaning = TypeVar("Meaning")
 
-TIMING_GATES = r"delay|sleep|order[0-9]+|group[0-9]+"
-"""Gates that Qiskit and tket declare opaque, and that only schedule."""
+_ALL = VENDORS.values()
+_OPENING = 100_000
 
+LIBRARIES = {name: text for vendor in _ALL for name, text in vendor.libraries.items()}
+KEYED_MEASUREMENTS = frozenset(name for vendor in _ALL for name in vendor.keyed_measurements)
+KEYED_GATES = {name: plain for vendor in _ALL for name, plain in vendor.keyed_gates.items()}
+IN_TURNS = {name: owner for owner, vendor in VENDORS.items() for name in vendor.in_turns}
+REFUSED = {name: reasons for vendor in _ALL for name, reasons in vendor.refused.items()}
+LABEL = "|".join(pattern for vendor in _ALL for pattern in vendor.labels)
+SCRATCH = "|".join(pattern for vendor in _ALL for pattern in vendor.scratch)
 
-class PlainGate(NamedTuple):
-    """A name that stands for one operation of the table, with the same angles and qubits."""
-
-    name: str
-    controls: tuple[int, ...]
-
-
-class BuiltIn(NamedTuple):
-    angle_count: int
-    qubit_count: int
-    define: Callable[..., list[Operation]]
-    """The operations on qubits 0, 1, ..., given the angles."""
-    plain: PlainGate | None = None
-
-
-_OTHER_NAMES = {
-    "U": ("u", 0),
-    "CX": ("x", 1),
-    "phase": ("p", 0),
-    "c3sx": ("sx", 3),
-    # tket's hqslib1.inc
-    "U1q": ("r", 0),
-    "Rz": ("rz", 0),
-    "RZZ": ("rzz", 0),
-    # Braket
-    "i": ("id", 0),
-    "cnot": ("x", 1),
-    "ccnot": ("x", 2),
-    "si": ("sdg", 0),
-    "ti": ("tdg", 0),
-    "v": ("sx", 0),
-    "vi": ("sxdg", 0),
-    "phaseshift": ("p", 0),
-    "prx": ("r", 0),
-    "xx": ("rxx", 0),
-    "yy": ("ryy", 0),
-    "zz": ("rzz", 0),
+_TIMING = "|".join(pattern for vendor in _ALL for pattern in vendor.timing)
+_TABLE_NAMES = {
+    **{name: (name, 0) for name in GATES if name not in ("phased_u", "gphase")},
+    **ALIASES,
+    **{name: meaning for vendor in _ALL for name, meaning in vendor.renamed.items()},
 }
-_TABLE_NAMES = (
-    {name: (name, 0) for name in GATES if name not in ("phased_u", "gphase")} | ALIASES | _OTHER_NAMES
-)
-_WIDE_NAMES = {"mcx": "x", "mcx_gray": "x", "mcphase": "p", "mcp": "p", "mcu1": "p"}
-"""Gates whose controls are all their operands but the last."""
-
-
-def _phase_on(first: int, second: int) -> BuiltIn:
-    """A phase on one basis state of two qubits."""
-    flips = [] if second else [gate("x", 1)]
-    return BuiltIn(1, 2, lambda angle: [*flips, Operation("p", (0, 1), (angle,), (first,)), *flips])
-
-
-def _pair_rotations(*angles: Angle) -> list[Operation]:
-    return [
-        gate(name, 0, 1, angles=[angle]) for name, angle in zip(("rxx", "ryy", "rzz"), angles, strict=False)
-    ]
-
-
-def _molmer_sorensen(first: Angle, second: Angle, angle: Angle) -> list[Operation]:
-    frame = [gate("p", 0, angles=[-first]), gate("p", 1, angles=[-second])]
-    return [*frame, gate("rxx", 0, 1, angles=[angle]), *modifiers.inverted(frame)]
-
-
-_COMPOSITES = {
-    "gphase": BuiltIn(1, 0, lambda angle: [gate("gphase", angles=[angle])]),
-    "u0": BuiltIn(1, 1, lambda _: [gate("id", 0)]),
-    # tket's hqslib1.inc
-    "ZZ": BuiltIn(0, 2, lambda: [gate("rzz", 0, 1, angles=[PI / 2])]),
-    "Rxxyyzz": BuiltIn(3, 2, _pair_rotations),
-    # Stim leaves this undefined where it uses it for a product of Paulis.
-    "hyz": BuiltIn(0, 1, lambda: [gate("u2", 0, angles=[PI / 2, PI / 2])]),
-    # MQT
-    "iswapdg": BuiltIn(0, 2, lambda: modifiers.inverted([gate("iswap", 0, 1)])),
-    # Braket
-    "cphaseshift00": _phase_on(0, 0),
-    "cphaseshift01": _phase_on(0, 1),
-    "cphaseshift10": _phase_on(1, 0),
-    "xy": BuiltIn(1, 2, lambda angle: _pair_rotations(angle / -2, angle / -2)),
-    "pswap": BuiltIn(
-        1,
-        2,
-        lambda angle: [gate("cx", 0, 1), gate("p", 1, angles=[angle]), gate("cx", 1, 0), gate("cx", 0, 1)],
-    ),
-    "gpi": BuiltIn(1, 1, lambda phi: [gate("p", 0, angles=[-phi]), gate("x", 0), gate("p", 0, angles=[phi])]),
-    "gpi2": BuiltIn(1, 1, lambda phi: [gate("r", 0, angles=[PI / 2, phi])]),
-    "ms": BuiltIn(3, 2, _molmer_sorensen),
-}
+_WIDE_NAMES = {name: base for vendor in _ALL for name, base in vendor.wide.items()}
+_COMPOSITES = {name: gate for vendor in _ALL for name, gate in vendor.gates.items()}
+_SHORT_FORMS = {name: gate for vendor in _ALL for name, gate in vendor.short_forms.items()}
+_INSTRUCTIONS = {pattern: gate for vendor in _ALL for pattern, gate in vendor.instructions.items()}
+_MEASUREMENTS = {pattern: kind for vendor in _ALL for pattern, kind in vendor.measurements.items()}
 
 NAMES = (*_TABLE_NAMES, *_COMPOSITES, *_WIDE_NAMES)
+
+
+@lru_cache(maxsize=16)
+def _has_sign(sign: str, opening: str) -> bool:
+    return re.search(sign, opening) is not None
+
+
+def is_from(vendor: Vendor, text: str) -> bool:
+    return _has_sign(vendor.sign, text[:_OPENING])
+
+
+def intended(name: str, text: str) -> str:
+    """The name that the exporter of `text` means where it writes one that it never declares."""
+    return next((v.slips[name] for v in _ALL if name in v.slips and is_from(v, text)), name)
+
+
+def _first_match(patterns: Mapping[str, Meaning], name: str) -> Meaning | None:
+    return next((meaning for pattern, meaning in patterns.items() if re.fullmatch(pattern, name)), None)
+
+
+def measurement(name: str) -> Readout | None:
+    if name == "measure":
+        return Readout()
+    return None if name in KEYED_MEASUREMENTS else _first_match(_MEASUREMENTS, name)
+
+
+def opaque(name: str, angle_count: int = 0, qubit_count: int = 1) -> BuiltIn | None:
+    """The meaning of a gate that is declared with no body, if its name and its shape tell."""
+    if re.fullmatch(_TIMING, name):
+        return BuiltIn(angle_count, qubit_count, lambda *_: [])
+    known = _first_match(_INSTRUCTIONS, name)
+    return known if known and (known.angle_count, known.qubit_count) == (angle_count, qubit_count) else None
 
 
 def _of_table(name: str, control_count: int) -> BuiltIn:
@@ -132,6 +96,8 @@ def built_in(name: str, angle_count: int, qubit_count: int) -> BuiltIn | None:
     """The gate that a name means in a call with so many angles and qubits."""
     if name in _WIDE_NAMES:
         return _of_table(_WIDE_NAMES[name], max(0, qubit_count - 1))
+    if name in _SHORT_FORMS and _SHORT_FORMS[name].angle_count == angle_count:
+        return _SHORT_FORMS[name]
     # MQT writes one c for each control. No known name starts with more than two.
     prefix = len(name) - len(name.lstrip("c"))
     if name[prefix:] == "u" and prefix and angle_count == 3:
@@ -142,4 +108,4 @@ def built_in(name: str, angle_count: int, qubit_count: int) -> BuiltIn | None:
         if name[count:] in _TABLE_NAMES:
             base, control_count = _TABLE_NAMES[name[count:]]
             return _of_table(base, control_count + count)
-    return None
+    return _first_match(_INSTRUCTIONS, name)

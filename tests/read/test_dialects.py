@@ -23,6 +23,10 @@ def equator(angle):
     return np.cos(angle) * X + np.sin(angle) * Y
 
 
+def raised(pauli, exponent):
+    return turn(np.pi * exponent, pauli - ONE)
+
+
 def phase_on(index, size):
     return np.diag(np.exp(1j * A * (np.arange(size) == index)))
 
@@ -68,6 +72,13 @@ MATRICES = {
     "gpi": equator(A),
     "gpi2": turn(np.pi / 2, equator(A)),
     "ms": turn(C, np.kron(equator(A), equator(B))),
+    "fsim": turn(A, XX + YY) @ np.diag([1, 1, 1, np.exp(-1j * B)]),
+    "syc": turn(np.pi / 2, XX + YY) @ np.diag([1, 1, 1, np.exp(-1j * np.pi / 6)]),
+    "sqisw": turn(-np.pi / 4, XX + YY),
+    "pxz": raised(Z, B + C) @ raised(X, A) @ raised(Z, -C),
+    "b": turn(-np.pi / 2, XX) @ turn(-np.pi / 4, YY),
+    "st": raised(Z, 1 / 8),
+    "iccx": controlled(1j * X, 2),
 }
 
 
@@ -77,6 +88,12 @@ def test_a_dialect_gate(name):
     angles = ", ".join(map(str, (A, B, C)[: dialects.built_in(name, -1, width).angle_count]))
     operands = ", ".join(f"${qubit}" for qubit in range(width))
     assert np.allclose(unitary(read(f"{name}({angles}) {operands};")), MATRICES[name])
+
+
+def test_brakets_ms_with_two_angles_entangles_fully():
+    assert np.allclose(
+        unitary(read(f"ms({A}, {B}) $0, $1;")), turn(np.pi / 2, np.kron(equator(A), equator(B)))
+    )
 
 
 def test_brakets_unitary_pragma_is_a_gate():

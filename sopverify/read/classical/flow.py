@@ -18,7 +18,7 @@ from sopverify.read.refusal import Refusal
 Body = Callable[[], object]
 Item = TypeVar("Item")
 
-CONTINUE, BREAK, RETURN = 1, 2, 4
+CONTINUE, BREAK, RETURN, END = 1, 2, 4, 8
 """The flags of `Flow.jump`."""
 
 _ESTIMATE_SLACK = 3  # The rounds of a triangular loop nest are overestimated at its wide end.
@@ -44,7 +44,7 @@ class Flow:
     def __init__(self, builder: Builder) -> None:
         self.builder = builder
         self.jump = Variable(Type("int"), 0, 0)
-        """The pending break, continue or return. Like any variable, it may depend on measurements."""
+        """The pending break, continue, return or end. Like any variable, it may depend on measurements."""
         self.steps = 0
         self._open_ended_steps = 0
         self._open_ended_depth = 0

@@ -5,16 +5,25 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Sequence
 
-from sopverify.circuit.angle import FUNCTIONS, ONE, Angle
+from sopverify.circuit.angle import FUNCTIONS, ONE, Angle, digits_of
 from sopverify.circuit.logic import FALSE, negation
 from sopverify.read import limits
-from sopverify.read.classical import reals, values, words
+from sopverify.read.classical import reals, turns, values, words
 from sopverify.read.classical.reals import Weighted
-from sopverify.read.classical.values import DURATION, Array, Duration, Value, as_condition, as_real, as_word
+from sopverify.read.classical.values import (
+    DURATION,
+    Array,
+    Duration,
+    Turn,
+    Value,
+    as_condition,
+    as_real,
+    as_word,
+)
 from sopverify.read.classical.words import Word, boolean
 from sopverify.read.refusal import Refusal, counted
 
-_COMPARISONS = {
+COMPARISONS = {
     "==": operator.eq,
     "!=": operator.ne,
     "<": operator.lt,
@@ -68,26 +77,33 @@ def binary(symbol: str, left: Value, right: Value) -> Value:
         return _on_integers(symbol, left, right)
     if isinstance(left, Duration) or isinstance(right, Duration):
         return _on_durations(symbol, left, right)
-    if _is_real(left) or _is_real(right) or not _stays_a_word(symbol, left, right):
+    if turns.is_angle(left) or turns.is_angle(right):
+        return _on_angles(symbol, *turns.aligned(symbol, left, right))
+    if _is_real(left) or _is_real(right):
         return _on_reals(symbol, left, right)
     return _on_words(symbol, left, right)
 
 
 def _is_real(value: Value) -> bool:
-    return isinstance(value, Angle | Weighted)
+    return isinstance(value, Angle | Turn | Weighted)
 
 
-def _is_angle(value: Value) -> bool:
-    return isinstance(value, Word) and value.kind == "angle"
+def _on_angles(symbol: str, left: Value, right: Value) -> Value:
+    if _stays_a_word(symbol, left, right):
+        return _on_words(symbol, left, right)
+    result = _on_reals(symbol, left, right)
+    if symbol == "/" and turns.is_angle(left) and turns.is_angle(right):
+        return reals.floor(as_real(result))
+    return turns.wrapped(result) if turns.gives_angle(symbol, left, right) else result
 
 
 def _stays_a_word(symbol: str, left: Value, right: Value) -> bool:
     """False where a fixed-point angle meets a number on another scale, and must be read in radians."""
-    if not _is_angle(left) and not _is_angle(right):
-        return True
-    if _is_angle(left) and _is_angle(right):
-        return len(as_word(left).bits) == len(as_word(right).bits) and symbol not in ("*", "**")
-    return symbol == "*" or (symbol in ("/", "<<", ">>") and _is_angle(left))
+    if _is_real(left) or _is_real(right):
+        return False
+    if turns.is_angle(left) and turns.is_angle(right):
+        return symbol not in ("*", "**")
+    return symbol == "*" or (symbol in ("/", "<<", ">>") and turns.is_angle(left))
 
 
 def _on_durations(symbol: str, left: Value, right: Value) -> Value:
@@ -98,13 +114,13 @@ def _on_durations(symbol: str, left: Value, right: Value) -> Value:
 
 
 def _on_integers(symbol: str, left: int, right: int) -> Value:
-    if symbol in _COMPARISONS:
-        return boolean(_COMPARISONS[symbol](left, right))
+    if symbol in COMPARISONS:
+        return boolean(COMPARISONS[symbol](left, right))
     if symbol in ("/", "%") and not right:
         raise Refusal("division by zero", "Check the divisor.", symbol)
     if symbol in ("/", "%") and left % right and (left < 0) != (right < 0):
         raise Refusal(
-            f"tools disagree on how {left} {symbol} {right} rounds",
+            f"tools disagree on how {digits_of(left)} {symbol} {digits_of(right)} rounds",
             "Write a decimal point for real division, or make both integers positive.",
             symbol,
         )
@@ -120,8 +136,8 @@ def _on_integers(symbol: str, left: int, right: int) -> Value:
 
 
 def _on_reals(symbol: str, left: Value, right: Value) -> Value:
-    if symbol in _COMPARISONS:
-        return boolean(_COMPARISONS[symbol](reals.sign(as_real(left) - as_real(right)), 0))
+    if symbol in COMPARISONS:
+        return boolean(COMPARISONS[symbol](reals.sign(as_real(left) - as_real(right)), 0))
     if symbol not in _REAL_OPERATORS:
         hint = "In OpenQASM 3, a power is written **." if symbol == "^" else "Cast the value to an integer."
         raise Refusal(f"'{symbol}' does not apply to real numbers", hint, symbol)
@@ -143,7 +159,7 @@ def _on_words(symbol: str, left: Value, right: Value) -> Value:
         return _shifted(symbol, left, values.as_integer(right))
     result = _arithmetic(symbol, first, second)
     angles = [word for word in (first, second) if word.kind == "angle"]
-    if angles and symbol not in _COMPARISONS and (symbol, len(angles)) != ("/", 2):
+    if angles and symbol not in COMPARISONS and (symbol, len(angles)) != ("/", 2):
         return Word(as_word(result).resized(len(angles[0].bits)), "angle")
     return result
 
@@ -164,7 +180,7 @@ def _arithmetic(symbol: str, first: Word, second: Word) -> Value:
     if symbol in ("==", "!="):
         same = words.equal(first, second)
         return boolean(same if symbol == "==" else negation(same))
-    if symbol in _COMPARISONS:
+    if symbol in COMPARISONS:
         below = words.less(first, second) if symbol in ("<", ">=") else words.less(second, first)
         return boolean(below if symbol in ("<", ">") else negation(below))
     if symbol in _WORD_ARITHMETIC:
@@ -204,6 +220,18 @@ def _size(value: Value, dimension: Value = 0) -> Value:
     return _size(value.elements[0], depth - 1) if depth and value.elements else len(value.elements)
 
 
+def _absolute(value: Value) -> Value:
+    real = as_real(value)
+    if real.parameters:
+        return reals.checked(real.apply("abs"))
+    return unary("-", value) if reals.sign(real) < 0 else value
+
+
+def _sign(value: Value) -> Value:
+    real = as_real(value)
+    return reals.checked(real.apply("sign")) if real.parameters else Angle.of(reals.sign(real))
+
+
 def _real_function(name: str) -> Callable[[Value], Value]:
     return lambda argument: reals.apply(name, as_real(argument))
 
@@ -214,7 +242,8 @@ BUILT_IN: dict[str, tuple[tuple[int, ...], Callable[..., Value]]] = {
     "ln": ((1,), _real_function("log")),
     "floor": ((1,), lambda x: Angle.of(reals.floor(as_real(x)))),
     "ceiling": ((1,), lambda x: Angle.of(-reals.floor(-as_real(x)))),
-    "abs": ((1,), lambda x: unary("-", x) if reals.sign(as_real(x)) < 0 else x),
+    "abs": ((1,), _absolute),
+    "sign": ((1,), _sign),
     "mod": ((2,), lambda x, y: binary("%", x, y)),
     "pow": ((2,), lambda x, y: binary("**", x, y)),
     "popcount": ((1,), _popcount),

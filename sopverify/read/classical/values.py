@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias, cast
 
@@ -28,13 +28,19 @@ class Array(NamedTuple):
     elements: tuple[Value, ...]
 
 
+class Turn(NamedTuple):
+    """An `angle` with no width. It lies in [0, 2π), unless it has free parameters."""
+
+    radians: Angle
+
+
 class Duration:
     """A length of time. Timing does not change a channel, so its value is not kept."""
 
 
 DURATION = Duration()
 
-Value: TypeAlias = int | Angle | Word | Weighted | Wires | Array | Duration
+Value: TypeAlias = int | Angle | Turn | Word | Weighted | Wires | Array | Duration
 
 
 class Type(NamedTuple):
@@ -44,16 +50,23 @@ class Type(NamedTuple):
     """The dimensions, for an array of this type."""
 
 
+_DESCRIPTIONS = {
+    Angle: "a real number",
+    Turn: "an angle",
+    Wires: "qubits",
+    Array: "an array",
+    Duration: "a duration",
+}
+
+
 def _mismatch(value: Value, wanted: str) -> Refusal:
     if isinstance(value, Weighted) or (isinstance(value, Word) and value.constant is None):
         return Refusal(
             f"this value depends on a measurement, but {wanted} that is known in advance is needed here",
             "Test the measured bits with 'if' or 'switch' instead.",
         )
-    names = {Angle: "a real number", Wires: "qubits", Array: "an array", Duration: "a duration"}
-    return Refusal(
-        f"expected {wanted}, found {names.get(type(value), 'an integer')}", "Check the expression."
-    )
+    found = _DESCRIPTIONS.get(type(value), "an integer")
+    return Refusal(f"expected {wanted}, found {found}", "Check the expression.")
 
 
 def loaded(value: Value) -> Value:
@@ -77,6 +90,7 @@ def as_integer(value: Value) -> int:
     number = known_integer(value)
     if number is None:
         raise _mismatch(value, "an integer")
+    limits.NUMBER_BITS.check(number.bit_length())
     return number
 
 
@@ -93,6 +107,8 @@ def as_weighted(value: Value) -> Weighted:
     value = loaded(value)
     if isinstance(value, Weighted):
         return value
+    if isinstance(value, Turn):
+        return Weighted(value.radians)
     if isinstance(value, int | Angle):
         return Weighted(Angle.of(value) if isinstance(value, int) else value)
     if not isinstance(value, Word):
@@ -123,8 +139,8 @@ def simplest(value: Weighted) -> Angle | Weighted:
 
 
 def as_condition(value: Value) -> Logic:
-    if isinstance(value, Angle):
-        return TRUE if reals.sign(value) else FALSE
+    if isinstance(value, Angle | Turn):
+        return TRUE if reals.sign(as_real(value)) else FALSE
     return words.nonzero(as_word(value))
 
 
@@ -150,8 +166,9 @@ def converted(value: Value, wanted: Type) -> Value:
         return simplest(as_weighted(value))
     if wanted.kind == "angle":
         return _to_angle(value, wanted.width)
-    if isinstance(value, Angle):
-        value = reals.floor(value) if reals.sign(value) >= 0 else -reals.floor(-value)
+    if isinstance(value, Angle | Turn):
+        real = as_real(value)
+        value = reals.floor(real) if reals.sign(real) >= 0 else -reals.floor(-real)
     if wanted.width is None:
         return _to_bit(as_word(value)) if wanted.kind == "bit" else _to_unsized(value, wanted.kind)
     return Word(as_word(value).resized(wanted.width), cast(WordKind, wanted.kind))
@@ -188,7 +205,7 @@ def _to_angle(value: Value, width: int | None) -> Value:
         return Word((FALSE,) * (width - len(value.bits)) + value.bits, "angle")
     angle = as_real(value)
     if width is None:
-        return angle if angle.parameters else reals.wrapped(angle)
+        return Turn(angle if angle.parameters else reals.wrapped(angle))
     limits.NUMBER_BITS.check(width)
     steps = angle * (1 << width) / (PI * 2)
     nearest = round(steps.rational) if steps.is_rational else reals.floor(steps + ONE / 2)
@@ -223,6 +240,15 @@ def with_bits(value: Value, change: Callable[[Logic], Logic]) -> Value:
     if isinstance(value, Array):
         return Array(tuple(with_bits(element, change) for element in value.elements))
     return value
+
+
+def flattened(value: Value) -> Iterator[Value]:
+    """The elements of an array of any dimension; any other value alone."""
+    if isinstance(value, Array):
+        for element in value.elements:
+            yield from flattened(element)
+    else:
+        yield value
 
 
 def is_known(value: Value) -> bool:

@@ -6,21 +6,23 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
-from sopverify.circuit.angle import Angle
+from sopverify.circuit.angle import ZERO, Angle
 from sopverify.circuit.model import Operation
 from sopverify.read import dialects, limits, modifiers
 from sopverify.read.classical import operators, values
 from sopverify.read.classical.flow import RETURN, Flow, Variable
 from sopverify.read.classical.reals import Weighted
 from sopverify.read.classical.values import Array, Type, Value, Wires
-from sopverify.read.dialects import BuiltIn
+from sopverify.read.composites import BuiltIn
 from sopverify.read.qasm import nodes
+from sopverify.read.qasm.arguments import Arguments
 from sopverify.read.qasm.definitions import Definition, Definitions, Gate, Subroutine
-from sopverify.read.qasm.evaluator import Evaluator, root_name
-from sopverify.read.qasm.parser import KEYWORDS_OF_VERSION_3
+from sopverify.read.qasm.evaluator import Evaluator
+from sopverify.read.qasm.gate_names import ANY, GateNames
+from sopverify.read.qasm.readouts import Readouts
 from sopverify.read.qasm.scope import Scope, Symbol
 from sopverify.read.qasm.source import Source
-from sopverify.read.refusal import Refusal, counted, suggestion
+from sopverify.read.refusal import Refusal, suggestion
 
 RESULT = "return"
 """The name under which a subroutine keeps its result. As a keyword, it cannot clash."""
@@ -39,26 +41,32 @@ class Calls:
         self._run = run
         self._file_scope = self.evaluator.scope
         self._callers: list[Definition] = []
+        self._names = GateNames(self.definitions, self.builder)
+        self._readouts = Readouts(self.evaluator, self.gate)
+        self._may_end: nodes.Expression | None = None
 
-    def _find_gate(self, name: str, angle_count: int, qubit_count: int) -> Gate | BuiltIn | None:
-        """A body in the file wins over a built-in name."""
-        defined = self.definitions.gate(
-            name, angle_count, qubit_count, self._callers[-1] if self._callers else None
-        )
-        return defined or dialects.built_in(name, angle_count, qubit_count)
+    @property
+    def _caller(self) -> Definition | None:
+        return self._callers[-1] if self._callers else None
 
     def only_gate(self, name: str) -> Gate | BuiltIn | None:
         """A gate that this name means in every call with its number of angles and qubits."""
-        return None if name in self.definitions.subroutines else self._find_gate(name, -1, -1)
+        return (
+            None if name in self.definitions.subroutines else self._names.find(name, ANY, ANY, self._caller)
+        )
 
     def gate(self, call: nodes.GateCall) -> None:
         if not call.operands and not call.modifiers and call.name in self.definitions.subroutines:
-            self._function(nodes.Call(call.name, call.arguments))
+            self.whole_value(nodes.Call(call.name, call.arguments))
+            return
+        is_defined = call.name in self.definitions.gates or call.name in self.definitions.subroutines
+        if not is_defined and self._readouts.run(call):
             return
         controls = [self._control_states(modifier) for modifier in call.modifiers]
-        control_count = sum(map(len, controls))
-        gate = self._checked_gate(call, control_count)
-        angles = [self.evaluator.angle(argument) for argument in call.arguments]
+        gate = self._names.checked(
+            call.name, len(call.arguments), len(call.operands), sum(map(len, controls)), self._caller
+        )
+        angles = [self._angle(gate, position, argument) for position, argument in enumerate(call.arguments)]
         operands = [self.evaluator.qubits(operand) for operand in call.operands]
         fixed = tuple(angle.base if isinstance(angle, Weighted) else angle for angle in angles)
         operations = self._modified(gate, fixed, call.modifiers, controls)
@@ -69,6 +77,15 @@ class Calls:
                 for condition, weight in angle.terms:
                     operations = self._modified(gate, (weight,), call.modifiers, controls)
                     self.flow.if_else(condition, partial(self._apply, operations, operands), None)
+
+    def _angle(self, gate: Gate | BuiltIn, position: int, argument: nodes.Expression) -> Angle | Weighted:
+        if isinstance(argument, nodes.Name) and re.fullmatch(dialects.LABEL, argument.name):
+            if isinstance(gate, Gate) and gate.ignores(position):
+                return ZERO
+            if not argument.name.isidentifier():
+                remedy = "Only an argument that the body of the gate never uses may be anything else."
+                raise Refusal(f"the angle '{argument.name}' is not a real number", remedy, argument.name)
+        return self.evaluator.angle(argument)
 
     def _control_states(self, modifier: nodes.Modifier) -> tuple[int, ...]:
         if (modifier.kind, modifier.argument is None) in (("inv", False), ("pow", True)):
@@ -82,36 +99,6 @@ class Calls:
             raise Refusal("the number of controls is not positive", "Check the modifier.", modifier.kind)
         limits.QUBITS.check(count)
         return (int(modifier.kind == "ctrl"),) * count
-
-    def _checked_gate(self, call: nodes.GateCall, control_count: int) -> Gate | BuiltIn:
-        name, angle_count, qubit_count = call.name, len(call.arguments), len(call.operands) - control_count
-        gate = self._find_gate(name, angle_count, qubit_count)
-        subroutine = self.definitions.subroutines.get(name)
-        could_be_subroutine = subroutine and len(subroutine.node.parameters) == angle_count + qubit_count
-        if gate is None or (could_be_subroutine and isinstance(gate, BuiltIn)):
-            raise self._unknown_gate(name)
-        if angle_count != gate.angle_count:
-            raise Refusal(
-                f"'{name}' takes {counted(gate.angle_count, 'angle')}, not {angle_count}",
-                "Check the call.",
-                name,
-            )
-        is_global_phase = name == "gphase" and isinstance(gate, BuiltIn) and qubit_count >= 0
-        if qubit_count != gate.qubit_count and not is_global_phase:
-            wanted = counted(gate.qubit_count + control_count, "qubit")
-            remedy = "Check the operands, and the commas between them."
-            raise Refusal(f"'{name}' acts on {wanted} here, not {len(call.operands)}", remedy, name)
-        return gate
-
-    def _unknown_gate(self, name: str) -> Refusal:
-        if name in KEYWORDS_OF_VERSION_3:
-            return Refusal(f"'{name}' is not part of OpenQASM 2", "Use the header 'OPENQASM 3.0;'.", name)
-        if name in self.definitions.subroutines:
-            return Refusal(f"'{name}' is a subroutine, not a gate", f"Call it as {name}(a, b);", name)
-        advice = "A gate must be defined with 'gate' before it is used."
-        known = [*dialects.NAMES, *self.definitions.gates, *self.definitions.subroutines, "measure", "reset"]
-        remedy = advice if name in known else suggestion(name, known[::-1], advice)
-        return Refusal(f"unknown gate '{name}'", remedy, name)
 
     def _check_additive(self, gate: Gate | BuiltIn, call: nodes.GateCall) -> None:
         is_rotation = isinstance(gate, BuiltIn) and gate.plain and gate.plain.name in modifiers.ROTATIONS
@@ -179,8 +166,8 @@ class Calls:
             return gate.define(*angles)
         node = gate.node
         if node.body is None:
-            if re.fullmatch(dialects.TIMING_GATES, node.name):
-                return []
+            if known := dialects.opaque(node.name, gate.angle_count, gate.qubit_count):
+                return known.define(*angles)
             raise Refusal(
                 f"the gate '{node.name}' is opaque, so it has no meaning to check",
                 "Give it a body with 'gate', or decompose it before exporting.",
@@ -188,6 +175,9 @@ class Calls:
             )
         operations = gate.expansions.get(angles)
         if operations is None:
+            if gate in self._callers:
+                remedy = "A gate cannot recur. Check the names in the bodies."
+                raise Refusal(f"the gate '{node.name}' is defined through itself", remedy, node.name)
             symbols: list[Symbol] = [Variable(_REAL, angle, 0, is_constant=True) for angle in angles]
             symbols += [Wires(True, (qubit,), is_single=True) for qubit in range(gate.qubit_count)]
             scope = Scope(self._file_scope, "gate", gate.memo)
@@ -215,6 +205,8 @@ class Calls:
     def _function(self, call: nodes.Call) -> Value:
         if call.name in self.definitions.subroutines:
             return self._subroutine(self.definitions.subroutines[call.name], call)
+        if call.name in dialects.REFUSED:
+            raise Refusal(*dialects.REFUSED[call.name], call.name)
         if call.name not in operators.BUILT_IN:
             known = [*operators.BUILT_IN, *self.definitions.subroutines]
             remedy = suggestion(
@@ -223,25 +215,22 @@ class Calls:
             raise Refusal(f"unknown function '{call.name}'", remedy, call.name)
         return operators.call(call.name, [self.evaluator.value(argument) for argument in call.arguments])
 
+    def whole_value(self, node: nodes.Expression, declared: Type | None = None) -> Value:
+        """Evaluates all that a statement has to evaluate. Only then may a subroutine reach `end`.
+
+        The caller does the rest of the statement with `Flow.unless_jumped`.
+        """
+        self._may_end = node
+        return self.evaluator.stored(node, declared)
+
     def _subroutine(self, subroutine: Subroutine, call: nodes.Call) -> Value:
-        node, evaluator = subroutine.node, self.evaluator
-        if len(call.arguments) != len(node.parameters):
-            wanted = counted(len(node.parameters), "argument")
-            raise Refusal(
-                f"'{node.name}' takes {wanted}, not {len(call.arguments)}", "Check the call.", node.name
-            )
+        node, evaluator, may_end = subroutine.node, self.evaluator, call is self._may_end
         if evaluator.scope.is_inside("gate"):
             raise Refusal("a gate cannot call a subroutine", "Make the caller a 'def' too.", node.name)
-        arguments = [evaluator.value_for("", argument) for argument in call.arguments]
-        qubits = [
-            q for value in arguments if isinstance(value, Wires) and value.is_quantum for q in value.indices
-        ]
-        if len(set(qubits)) < len(qubits):
-            raise Refusal("this call is given the same qubit twice", "Give each argument qubits of its own.")
+        arguments = Arguments(evaluator, node, call)
         scope = Scope(self._file_scope, "def", subroutine.memo)
         outer, evaluator.scope = evaluator.scope, scope
-        for parameter, value, written in zip(node.parameters, arguments, call.arguments, strict=True):
-            scope.declare(parameter.name, self._bound(parameter, value, written, outer))
+        arguments.declare_in(scope)
         result = None if node.result is None else self.flow.variable(evaluator.type(node.result))
         evaluator.scope = outer
         if result:
@@ -250,28 +239,11 @@ class Calls:
         if result and self.flow.jump.value == 0:
             raise Refusal(f"'{node.name}' ends without returning a value", "Add a 'return'.", node.name)
         self.flow.land(RETURN)
+        arguments.write_back()
+        if self.flow.jump.value != 0 and not may_end:
+            raise Refusal(
+                f"'{node.name}' may reach 'end' in the middle of this statement",
+                "Make the call in a statement of its own, or assign its result to a variable.",
+                node.name,
+            )
         return result.value if result else Array(())
-
-    def _bound(
-        self, parameter: nodes.Parameter, value: Value, written: nodes.Expression, outer: Scope
-    ) -> Symbol:
-        """Qubits and arrays are passed by reference, and the rest by value."""
-        kind, name = parameter.type.kind, parameter.name
-        if kind in ("readonly", "mutable"):
-            if not isinstance(value, Array):
-                raise Refusal(f"the argument '{name}' must be an array", "Check the call.")
-            if kind == "readonly":
-                return value
-            variable = outer.find(root_name(written))[0] if isinstance(written, nodes.Name) else None
-            if not isinstance(variable, Variable):
-                raise Refusal(
-                    f"the mutable argument '{name}' must be a whole array variable", "Pass its name."
-                )
-            return variable
-        declared = self.evaluator.type(parameter.type)
-        if kind != "qubit":
-            return self.flow.variable(declared, value)
-        size = 1 if declared.width is None else declared.width
-        if not isinstance(value, Wires) or not value.is_quantum or len(value.indices) != size:
-            raise Refusal(f"the argument '{name}' must be {counted(size, 'qubit')}", "Check the call.")
-        return value._replace(is_single=declared.width is None)

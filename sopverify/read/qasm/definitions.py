@@ -34,6 +34,15 @@ class Gate(Definition):
         self.qubit_count = len(node.qubits)
         self.expansions: dict[tuple[Angle, ...], list[Operation]] = {}
 
+    def ignores(self, position: int) -> bool:
+        """Whether the body never names the parameter at this position."""
+        body = self.node.body
+        if body is None:
+            return False
+        return self.node.parameters[position] not in re.findall(
+            r"\w+", self.source.code[body.start : body.end]
+        )
+
     @property
     def words(self) -> list[str]:
         body = self.node.body or nodes.Block(())
@@ -104,12 +113,9 @@ class Definitions:
         names = (match[1] for match in re.compile(_LEADING_NAME).finditer(code, start, end))
         return sum(self._sizes[name] for name in names if name in self.gates)
 
-    def gate(self, name: str, angle_count: int, qubit_count: int, caller: Definition | None) -> Gate | None:
-        """The definition that a call means. A body sees only earlier gates, so a gate cannot recur."""
-        visible = self.gates.get(name, [])
-        if caller:
-            visible = [gate for gate in visible if gate.number < caller.number]
-        fitting = (
-            gate for gate in visible if (gate.angle_count, gate.qubit_count) == (angle_count, qubit_count)
-        )
-        return next(fitting, visible[0] if visible else None)
+    def gates_around(self, name: str, caller: Definition | None) -> tuple[list[Gate], list[Gate]]:
+        """The gates of this name that stand before the caller, and those that stand after it."""
+        gates = self.gates.get(name, [])
+        if caller is None or not gates:
+            return gates, []
+        return [g for g in gates if g.number < caller.number], [g for g in gates if g.number > caller.number]

@@ -6,9 +6,10 @@ import math
 from collections.abc import Callable, Sequence
 
 from sopverify.circuit.angle import Angle
-from sopverify.circuit.logic import Logic
-from sopverify.read import limits
-from sopverify.read.classical import indexing, operators, values
+from sopverify.circuit.logic import FALSE, Logic
+from sopverify.circuit.model import RESET, Operation
+from sopverify.read import dialects, limits
+from sopverify.read.classical import indexing, operators, turns, values
 from sopverify.read.classical.flow import Flow, Variable
 from sopverify.read.classical.reals import Weighted
 from sopverify.read.classical.values import Array, Type, Value, Wires
@@ -19,6 +20,17 @@ from sopverify.read.qasm.scope import Scope
 from sopverify.read.refusal import Refusal
 
 _MIXED_QUBITS = ("declared qubits and physical qubits ($n) are mixed", "Use one kind throughout the file.")
+_EXACT_ARITHMETIC = (
+    "integer arithmetic that may overflow is read as exact; cast it to uint[n] to make it wrap"
+)
+_UNWRAPPED_ANGLE = (
+    "arithmetic on an angle that is free or measured is read without wrapping at 2π; "
+    "use a float if that is meant, or angles of a fixed width"
+)
+_OVERFLOWING = ("+", "-", "*", "**")
+_MODULAR = ("+", "-", "*", "&", "|", "^")
+"""The lowest bits of the result depend only on the lowest bits of the operands."""
+_UNSIZED_WIDTH = 64
 
 
 class Evaluator:
@@ -30,6 +42,8 @@ class Evaluator:
         self._call = call
         self._purpose = ""
         """Whether the expression is an "angle" or a "condition"; tools disagree on a few of these."""
+        self._kept_bits: int | None = None
+        """If only so many of the lowest bits of the expression are kept, an overflow beyond them is moot."""
         self._loop_reads = 0
 
     def value(self, node: Expression) -> Value:
@@ -41,24 +55,34 @@ class Evaluator:
             case nodes.Index():
                 return indexing.part_of(self.value(node.subject), self.selectors(node))
             case nodes.Chain():
-                return self._chain(node)
+                return self._chain(node)[0]
             case nodes.Unary():
-                return operators.unary(node.symbol, self.value(node.operand))
+                return self._unary(node)
             case nodes.Call():
-                return self._call(node)
+                kept, self._kept_bits = self._kept_bits, None
+                result = self._call(node)
+                self._kept_bits = kept
+                return result
             case nodes.Cast():
-                return values.converted(self.value_for("", node.operand), self.type(node.type))
+                declared = self.type(node.type)
+                return values.converted(self.stored(node.operand, declared), declared)
             case nodes.Listing():
                 return Array(tuple(values.loaded(self.value(element)) for element in node.elements))
             case nodes.Measurement():
                 return self._measured(node)
 
-    def value_for(self, purpose: str, node: Expression) -> Value:
-        outer, self._purpose = self._purpose, purpose
+    def value_for(self, purpose: str, node: Expression, kept_bits: int | None = None) -> Value:
+        outer = self._purpose, self._kept_bits
+        self._purpose, self._kept_bits = purpose, kept_bits
         try:
             return self.value(node)
         finally:
-            self._purpose = outer
+            self._purpose, self._kept_bits = outer
+
+    def stored(self, node: Expression, declared: Type | None) -> Value:
+        """The value of an expression that is about to be converted to this type."""
+        is_integer = declared is not None and declared.kind in ("bit", "int", "uint")
+        return self.value_for("", node, declared.width if declared and is_integer else None)
 
     def integer(self, node: Expression) -> int:
         if isinstance(node, nodes.Literal) and isinstance(node.value, int):
@@ -120,7 +144,14 @@ class Evaluator:
     def _named(self, name: str) -> Value:
         if name[0] == "$":
             return self._physical_qubit(name)
-        symbol, scope = self.scope.find(name)
+        try:
+            symbol, scope = self.scope.find(name)
+        except Refusal:
+            meant = dialects.intended(name, self.builder.circuit.source)
+            if meant == name or not isinstance(self.scope.file.symbols.get(meant), Wires):
+                raise
+            self.builder.effects += 1  # The name may yet be declared.
+            return self._named(meant)
         if isinstance(symbol, Variable):
             self.builder.effects += 1
             self._loop_reads += symbol.is_loop_variable
@@ -148,20 +179,67 @@ class Evaluator:
     def _measured(self, node: nodes.Measurement) -> Word:
         if self.scope.is_inside("gate"):
             raise Refusal("a gate cannot measure", "Use a 'def' instead.", "measure")
-        return Word(tuple(map(self.builder.measured, self.qubits(node.qubits).indices)))
+        qubits = self.qubits(node.qubits).indices
+        outcomes = Word(tuple(map(self.builder.measured, qubits)))
+        self.finish_measurement(node, qubits)
+        return outcomes
 
-    def _chain(self, node: nodes.Chain) -> Value:
-        loop_reads = self._loop_reads
-        result = self.value(node.first)
+    def finish_measurement(self, node: nodes.Measurement, qubits: Sequence[int]) -> None:
+        """Does what a vendor's kind of measurement does beyond measuring."""
+        readout = dialects.measurement(node.name)
+        assert readout is not None
+        if not readout.is_certain:
+            self.builder.warn(f"'{node.name}' is read as a measurement in the computational basis")
+        if readout.resets:
+            self.builder.extend([Operation(RESET, (qubit,)) for qubit in qubits])
+
+    def _unary(self, node: nodes.Unary) -> Value:
+        if node.symbol == "!":
+            return operators.unary("!", self.value_for(self._purpose, node.operand))
+        operand = self.value(node.operand)
+        result = operators.unary(node.symbol, operand)
+        if turns.is_angle(operand) and not turns.is_wrapped(result):
+            self.builder.warn(_UNWRAPPED_ANGLE)
+        return result
+
+    def _operand(self, node: Expression) -> tuple[Value, int]:
+        """A value, and its width if it is an unsigned integer, or else 0."""
+        if isinstance(node, nodes.Chain):
+            return self._chain(node)
+        value = self.value(node)
+        if isinstance(value, Wires) and not value.is_quantum:
+            return value, 0 if len(value.indices) == 1 else len(value.indices)
+        if isinstance(value, Word) and (
+            value.kind == "uint" or (value.kind == "bit" and len(value.bits) > 1)
+        ):
+            return value, len(value.bits)
+        if isinstance(node, nodes.Name) and isinstance(value, int | Word):
+            symbol = self.scope.find(node.name)[0]
+            if isinstance(symbol, Variable) and symbol.type.kind == "uint":
+                return value, _UNSIZED_WIDTH
+        return value, 0
+
+    def _chain(self, node: nodes.Chain) -> tuple[Value, int]:
+        """As `_operand`. Where tools that keep the width of the operands would wrap, it warns."""
+        loop_reads, outer = self._loop_reads, self._kept_bits
+        if outer and any(symbol not in _MODULAR for symbol, _ in node.rest):
+            self._kept_bits = None
+        result, width = self._operand(node.first)
         for symbol, operand in node.rest:
             if symbol in ("&&", "||"):
-                result = self._short_circuit(symbol, values.as_condition(result), operand)
+                result, width = self._short_circuit(symbol, values.as_condition(result), operand), 0
             elif symbol == "++":
-                result = indexing.joined(result, self.value(operand))
+                result, width = indexing.joined(result, self.value(operand)), 0
             else:
-                right = self.value(operand)
+                right, right_width = self._operand(operand)
                 result = self._binary(symbol, result, right, self._loop_reads != loop_reads)
-        return result
+                is_integer = isinstance(result, int | Word) and not turns.is_angle(result)
+                width = max(width, right_width) if is_integer and symbol not in operators.COMPARISONS else 0
+                is_moot = self._kept_bits is not None and self._kept_bits <= width
+                if width and symbol in _OVERFLOWING and not is_moot and not _fits(result, width):
+                    self.builder.warn(_EXACT_ARITHMETIC)
+        self._kept_bits = outer
+        return result, width
 
     def _short_circuit(self, symbol: str, left: Logic, operand: Expression) -> Value:
         if left.constant == (symbol == "||"):
@@ -182,11 +260,11 @@ class Evaluator:
             if first is not None and second is not None:
                 return self._disputed(symbol, first, second, reads_loop_variable)
         result = operators.binary(symbol, left, right)
-        is_measured = isinstance(result, Word) and symbol in ("+", "-", "*") and result.constant is None
-        if is_measured and self._purpose == "condition":
-            self.builder.warn(
-                "arithmetic in a condition is read as exact; cast it to uint[n] to make it wrap"
-            )
+        is_measured = isinstance(result, Word) and symbol in _OVERFLOWING and result.constant is None
+        if is_measured and self._purpose == "condition" and not turns.is_angle(result):
+            self.builder.warn(_EXACT_ARITHMETIC)
+        if turns.gives_angle(symbol, left, right) and symbol != "/" and not turns.is_wrapped(result):
+            self.builder.warn(_UNWRAPPED_ANGLE)
         return result
 
     def _disputed(self, symbol: str, first: int, second: int, reads_loop_variable: bool) -> Value:
@@ -204,6 +282,13 @@ class Evaluator:
                 "in OpenQASM 3, a division of two integers rounds down, so 1/2 is 0; write 1.0/2 for a half"
             )
         return operators.binary("/", first, second)
+
+
+def _fits(value: Value, width: int) -> bool:
+    """Whether an integer surely lies in [0, 2^width)."""
+    if isinstance(value, int):
+        return not value >> width
+    return isinstance(value, Word) and all(bit is FALSE for bit in (*value.bits[width:], value.sign))
 
 
 def root_name(node: Expression) -> str:

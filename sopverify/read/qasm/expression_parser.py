@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from sopverify.circuit.angle import Angle
-from sopverify.read import limits
+from sopverify.read import dialects, limits
 from sopverify.read.classical import reals, values, words
 from sopverify.read.qasm import nodes
 from sopverify.read.qasm.nodes import Expression
@@ -154,8 +154,8 @@ class ExpressionParser(Tokens):
         return self.parenthesised()
 
     def _named(self, name: str) -> Expression:
-        if name == "measure":
-            return nodes.Measurement(self.operand())
+        if name == "measure" or (self.kind in ("name", "physical") and self._is_measurement(name)):
+            return nodes.Measurement(self.operand(), name)
         if name in CAST_TYPES and self.source.version == 3:
             return nodes.Cast(nodes.TypeName(name, self.designator()), self.parenthesised())
         if not self.accept("("):
@@ -167,6 +167,9 @@ class ExpressionParser(Tokens):
         arguments = self.listed(self.expression, ")")
         self.expect(")")
         return nodes.Call(name, arguments)
+
+    def _is_measurement(self, name: str) -> bool:
+        return name.startswith("measure") and dialects.measurement(name) is not None
 
     def _skip_braces(self) -> None:
         """Passes code that is timed but not run."""

@@ -11,7 +11,7 @@ from sopverify.circuit.model import MEASURE, RESET, Operation
 from sopverify.read import dialects, limits
 from sopverify.read.builder import Builder
 from sopverify.read.classical import indexing, values
-from sopverify.read.classical.flow import BREAK, CONTINUE, RETURN, Body, Flow, Variable
+from sopverify.read.classical.flow import BREAK, CONTINUE, END, RETURN, Body, Flow, Variable
 from sopverify.read.classical.values import Value, Wires
 from sopverify.read.classical.words import Word
 from sopverify.read.decoding import read_decoded
@@ -20,7 +20,9 @@ from sopverify.read.qasm.calls import RESULT, Calls
 from sopverify.read.qasm.evaluator import root_name
 from sopverify.read.qasm.flat import FlatRunner
 from sopverify.read.qasm.memo import Memo
+from sopverify.read.qasm.outputs import Outputs
 from sopverify.read.qasm.parser import Parser
+from sopverify.read.qasm.pragmas import Pragmas
 from sopverify.read.qasm.scope import Scope, Symbol
 from sopverify.read.qasm.source import Source
 from sopverify.read.refusal import Refusal, counted
@@ -29,7 +31,7 @@ _JUMPS = {
     "break": (BREAK, "loop"),
     "continue": (CONTINUE, "loop"),
     "return": (RETURN, "def"),
-    "end": (RETURN, "file"),
+    "end": (END, "file"),
 }
 """For each keyword, its flag and the kind of scope that it leaves."""
 
@@ -38,15 +40,27 @@ class Interpreter:
     def __init__(self, builder: Builder, source: Source) -> None:
         self._builder = builder
         self._source = source
+        builder.circuit.source = source.text
         self._flow = Flow(builder)
         self._calls = Calls(self._flow, self._run_called)
         self._evaluator = self._calls.evaluator
         self._flat = FlatRunner(self._calls, self._execute)
+        self._outputs = Outputs(builder)
+        self._pragmas = Pragmas(self._evaluator)
         self._depth = 0
         self._including = [os.path.realpath(source.name)]
         self._include_count = 0
+        self._libraries: set[str] = set()
 
     def run_file(self) -> None:
+        self._run_source()
+        try:
+            self._pragmas.finish(self._calls.definitions)
+            self._outputs.finish()
+        except Refusal as refusal:
+            raise self._source.placed(refusal, self._source.offset_of(self._builder.line)) from None
+
+    def _run_source(self) -> None:
         try:
             self._run_parts(_parts_of(self._source))
         except RecursionError:
@@ -134,9 +148,7 @@ class Interpreter:
             case nodes.Include():
                 self._include(node.path)
             case nodes.Pragma():
-                from sopverify.read.qasm.pragmas import run_pragma
-
-                run_pragma(node.text, evaluator)
+                self._pragmas.run(node.text)
 
     def _if(self, node: nodes.If) -> None:
         builder, conditions = self._builder, self._evaluator.scope.memo.conditions
@@ -162,37 +174,46 @@ class Interpreter:
 
     def _jump(self, node: nodes.Jump) -> None:
         flag, kind = _JUMPS[node.keyword]
-        chain = self._evaluator.scope.chain()
-        scope = next(scope for scope in chain if scope.kind in (kind, "gate", "def", "file"))
+        walls = ("gate", "file") if flag == END else ("gate", "def", "file")
+        scope = next(scope for scope in self._evaluator.scope.chain() if scope.kind in (kind, *walls))
         if scope.kind != kind:
             raise Refusal(f"'{node.keyword}' cannot be used here", "Check the braces.")
         result = scope.symbols.get(RESULT)
         if isinstance(result, Variable) and node.value is not None:
-            self._flow.store(result, self._evaluator.value_for("", node.value))
+            self._flow.store(result, self._calls.whole_value(node.value, result.type))
         elif result is not None or node.value is not None:
             raise Refusal(
                 "this 'return' does not match the subroutine's '->' type", "Add or remove the value."
             )
-        self._flow.store(self._flow.jump, flag)
+        self._flow.unless_jumped(partial(self._flow.store, self._flow.jump, flag))
 
     def _assign(self, target: nodes.Expression | None, node: nodes.Expression) -> None:
         evaluator, start = self._evaluator, len(self._builder.operations)
         if target is None:
-            evaluator.value(node)
+            self._calls.whole_value(node)
             return
         name = root_name(target)
         symbol = None if name[0] == "$" else evaluator.scope.find(name)[0]
         if isinstance(symbol, Variable) and not symbol.is_constant:
-            value = evaluator.value_for("", node)
-            self._flow.store(symbol, self._updated(target, value, symbol.type))
+            is_bit = isinstance(target, nodes.Index) and not symbol.type.shape
+            value = self._calls.whole_value(node, None if is_bit else symbol.type)
+            self._flow.unless_jumped(
+                lambda: self._flow.store(symbol, self._updated(target, value, symbol.type))
+            )
             return
         bits = evaluator.value(target)
         if not isinstance(bits, Wires) or bits.is_quantum:
             raise Refusal(f"'{name}' cannot be assigned to", "Assign to bits or to a variable.", name)
         if isinstance(node, nodes.Measurement):
-            self._measure(evaluator.qubits(node.qubits), bits)
+            qubits = evaluator.qubits(node.qubits)
+            self._measure(qubits, bits)
+            evaluator.finish_measurement(node, qubits.indices)
             return
-        new = indexing.as_bits(evaluator.value_for("", node), len(bits.indices), bits.is_single)
+        declared = values.Type("bit", None if bits.is_single else len(bits.indices))
+        new = indexing.as_bits(self._calls.whole_value(node, declared), len(bits.indices), bits.is_single)
+        if self._flow.jump.value != 0:
+            self._flow.unless_jumped(partial(self._builder.assign, bits.indices, new))
+            return
         # Only a mutable argument could keep a bit that a subroutine measured.
         is_result = isinstance(node, nodes.Call) and len(new) == 1 and not self._calls.definitions.can_mutate
         if not (is_result and self._builder.redirect_measurement(start, new[0], bits.indices[0])):
@@ -233,16 +254,22 @@ class Interpreter:
             self._declare(name, Wires(True, evaluator.new_qubits(name, size), is_single))
         elif node.qualifier == "input":
             self._require_top_level("an input")
-            self._declare(name, Angle.parameter(name))
+            parameter = Angle.parameter(name)
+            self._declare(name, values.Turn(parameter) if declared.kind == "angle" else parameter)
             self._builder.circuit.parameters.append(name)
         elif declared.kind == "bit" and is_global and node.qualifier != "const" and not declared.shape:
             self._declare(name, Wires(False, self._builder.bit_register(name, size), is_single))
+            if node.qualifier == "output":
+                self._outputs.add_register(name)
             if node.value is not None:
                 self._assign(nodes.Name(name), node.value)
         elif node.qualifier == "output":
-            raise Refusal("only bits can be outputs of a circuit", f"Declare '{name}' as bit[n].", name)
+            self._require_top_level("an output")
+            variable = Variable(declared, values.zero_of(declared), 0)
+            self._declare(name, variable)
+            self._outputs.add_variable(name, variable)
         else:
-            value = None if node.value is None else evaluator.value_for("", node.value)
+            value = None if node.value is None else self._calls.whole_value(node.value, declared)
             variable = self._flow.variable(declared, value, node.qualifier == "const")
             if variable.is_constant and not values.is_known(variable.value):
                 raise Refusal(f"the constant '{name}' depends on a measurement", "Remove 'const'.", name)
@@ -250,8 +277,9 @@ class Interpreter:
 
     def _alias(self, node: nodes.Alias) -> None:
         value = self._evaluator.value(node.value)
-        if self._evaluator.scope.is_inside("gate"):
-            raise Refusal("'let' cannot be used inside a gate", "Use the gate's own qubits.")
+        if self._evaluator.scope.kind == "gate":
+            # The alias may depend on the angles, so other calls cannot share what is learnt from here on.
+            self._evaluator.scope.memo = Memo()
         if not isinstance(value, Wires):
             raise Refusal("'let' can only name qubits or the bits of a global register", "Use a variable.")
         self._declare(node.name, value)
@@ -267,9 +295,12 @@ class Interpreter:
 
     def _include(self, written: str) -> None:
         self._require_top_level("an include")
-        if os.path.basename(written) in dialects.LIBRARIES:
+        outer, library = self._source, dialects.LIBRARIES.get(os.path.basename(written))
+        if library is not None:
+            if library and written not in self._libraries:
+                self._libraries.add(written)
+                self._run_included(Source(written, library, 3))
             return
-        outer = self._source
         path = os.path.join(os.path.dirname(outer.name) or os.curdir, written)
         self._include_count += 1
         limits.INCLUDES.check(self._include_count)
@@ -280,12 +311,15 @@ class Interpreter:
         if os.path.realpath(path) in self._including:
             raise Refusal(f"'{written}' includes itself", "Remove one include from the cycle.", written)
         self._including.append(os.path.realpath(path))
-        self._source = Source(os.path.normpath(path), read_decoded(path), outer.version)
+        self._run_included(Source(os.path.normpath(path), read_decoded(path), outer.version))
+        self._including.pop()
+
+    def _run_included(self, source: Source) -> None:
+        outer, self._source = self._source, source
         self._evaluator.scope.memo = Memo()
-        self._builder.on_this_line(self.run_file)
+        self._builder.on_this_line(self._run_source)
         self._evaluator.scope.memo = Memo()
         self._source = outer
-        self._including.pop()
 
 
 def _parts_of(source: Source) -> Iterable[nodes.Placed | nodes.FlatRun]:
@@ -294,6 +328,6 @@ def _parts_of(source: Source) -> Iterable[nodes.Placed | nodes.FlatRun]:
 
 def _is_lone_measurement(block: nodes.Block) -> bool:
     match block.parts:
-        case [nodes.Placed(statement=nodes.Assignment(value=nodes.Measurement()))]:
+        case [nodes.Placed(statement=nodes.Assignment(value=nodes.Measurement(name="measure")))]:
             return True
     return False

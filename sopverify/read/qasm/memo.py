@@ -10,7 +10,7 @@ from sopverify.circuit.logic import Logic
 from sopverify.circuit.model import Operation
 
 if TYPE_CHECKING:
-    from sopverify.read.dialects import BuiltIn
+    from sopverify.read.composites import BuiltIn
     from sopverify.read.qasm.definitions import Gate
 
 Known: TypeAlias = tuple[int, Operation | None, Sequence[Operation]]

@@ -23,7 +23,7 @@ class Literal(Node):
 
 
 class Name(Node):
-    """An identifier, or a physical qubit such as `$3`."""
+    """An identifier, or a physical qubit such as `$3`. As an angle, also a label such as `0.5j` or `+`."""
 
     name: str
 
@@ -77,6 +77,7 @@ class Index(Node):
 
 class Measurement(Node):
     qubits: Expression
+    name: str = "measure"
 
 
 Expression: TypeAlias = Literal | Name | Unary | Chain | Call | Cast | Listing | Index | Measurement

@@ -6,15 +6,17 @@ declarations and the heads of the classical language of OpenQASM 3 are passed to
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 
-from sopverify.read import limits
+from sopverify.read import dialects, limits
 from sopverify.read.qasm import nodes
 from sopverify.read.qasm.expression_parser import ExpressionParser
 from sopverify.read.qasm.nodes import Block, Expression, FlatRun, Placed, Statement
 from sopverify.read.refusal import Refusal
 
 _BREAKS_OF_FLAT_RUNS = ("{", "}", "#", '"', "'", "pragma", "else")
+_LABEL = rf"(?:{dialects.LABEL})(?=\s*[,)])"
 _MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
 _ASSIGNMENTS = frozenset(("=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "**="))
 _STRUCTURED_DECLARATIONS = "const let output bool int uint float angle complex array duration stretch"
@@ -104,9 +106,16 @@ class Parser(ExpressionParser):
             return self._assignment(name)
         arguments: tuple[Expression, ...] = ()
         if self.accept("("):
-            arguments = self.listed(self.angle, ")")
+            arguments = self.listed(self._argument, ")")
             self.expect(")")
         return nodes.GateCall(tuple(modifiers), name, arguments, self.listed(self.operand, ";"))
+
+    def _argument(self) -> Expression:
+        label = re.compile(_LABEL).match(self.source.code, self.start)
+        if label is None:
+            return self.angle()
+        self.skip_to(label.end())
+        return nodes.Name(label[0])
 
     def _assignment(self, name: str) -> Statement:
         target = self.indexed(nodes.Name(name))

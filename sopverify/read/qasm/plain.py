@@ -15,9 +15,9 @@ from typing import TypeVar
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.model import MEASURE, RESET, Operation
 from sopverify.errors import InputError
-from sopverify.read import modifiers
+from sopverify.read import dialects, modifiers
 from sopverify.read.classical.values import Wires
-from sopverify.read.dialects import BuiltIn
+from sopverify.read.composites import BuiltIn
 from sopverify.read.qasm import nodes
 from sopverify.read.qasm.calls import Calls
 from sopverify.read.qasm.definitions import Gate
@@ -202,6 +202,8 @@ class PlainStatements:
         return None
 
     def _fixed_angle(self, node: nodes.Expression) -> Angle | None:
+        if isinstance(node, nodes.Name) and re.fullmatch(dialects.LABEL, node.name):
+            return None
         angle = self._evaluator.angle(node)
         return angle if isinstance(angle, Angle) else None
 

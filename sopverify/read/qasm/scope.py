@@ -27,6 +27,7 @@ class Scope:
         """`kind` is "file", "gate", "def", "loop" or "block"."""
         self.parent = parent
         self.kind = kind
+        self.file: Scope = parent.file if parent else self
         self.memo: Memo = memo or (parent.memo if parent else Memo())
         self.symbols: dict[str, Symbol] = {}
 

@@ -10,7 +10,7 @@ from sopverify.read.refusal import Refusal
 _HEADER = re.compile(r"\s*OPENQASM\b\s*([0-9.]*)\s*(;?)")
 # Most files need none of the next patterns, so they are compiled when they are used.
 _COMMENT_OR_STRING = r"""//[^\n]*|/\*(?s:.*?)(?:\*/|\Z)|"[^"\n]*"|'[^'\n]*'"""
-_ANNOTATIONS = r"(?:\A|[;{}])(?:\s*@[^\W\d][^\n]*)+"
+_ANNOTATIONS = r"(\A|[;{}]|\bpragma\b[^\n]*+)((?:\s*@[^\W\d][^\n]*)+)"
 _SIGN_OF_VERSION_3 = r"\b(?:qubit|bit)\s*\[|\b(?:qubit|def|const)\s+\w|stdgates|[$@]|=\s*measure\b"
 _NOT_NEWLINE = r"[^\n]"
 _FURTHEST_WORD = 10_000
@@ -67,6 +67,11 @@ class Source:
         first = re.compile(r"\S").search(self.code, self.start)
         return self.text[: first.start()] if first else self.text
 
+    def offset_of(self, line: int) -> int:
+        """Where the first statement of a line starts."""
+        rest = self.code.split("\n", line - 1)[-1]
+        return len(self.code) - len(rest.lstrip())
+
     def error(self, offset: int, cause: str, remedy: str = "") -> InputError:
         text, cause = self.text, cause if len(cause) < _LONGEST_CAUSE else f"{cause[:_LONGEST_CAUSE]}..."
         line_start, line_end = text.rfind("\n", 0, offset) + 1, text.find("\n", offset)
@@ -84,5 +89,4 @@ class Source:
 
 
 def _blanked_annotations(match: re.Match[str]) -> str:
-    before, at, rest = match[0].partition("@")
-    return before + re.sub(_NOT_NEWLINE, " ", at + rest)
+    return match[1] + re.sub(_NOT_NEWLINE, " ", match[2])

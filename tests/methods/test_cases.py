@@ -1,0 +1,43 @@
+"""`abs` and `sign` of parameters, by cases."""
+
+import pytest
+
+from sopverify.commands.compare import compare
+from sopverify.decide.result import Verdict
+from sopverify.problem.options import Options
+from tests.read.running import read
+
+
+def folded(angle):
+    flip = f"pi/2 * (1 - sign({angle}))"
+    return f"rx({flip}) q[0]; rzz(abs({angle})) q[0], q[1]; rx(-{flip}) q[0];"
+
+
+def verdict(first, second):
+    a, b = (read(f"input float a; input float b; qubit[2] q; {body}") for body in (first, second))
+    return compare(a, b, Options()).verdict
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("rzz(a) q[0], q[1]; h q; rzz(b - 2*a) q[0], q[1];", f"{folded('a')} h q; {folded('b - 2*a')}"),
+        ("rz(abs(a)) q[0];", "rz(a * sign(a)) q[0];"),
+        ("rz(abs(abs(a) + a)) q[0];", "rz(abs(a) + a) q[0];"),
+    ],
+)
+def test_never_refuted_if_equal(first, second):
+    # The last pair differs only in a case that no value falls under, which a split cannot tell.
+    assert verdict(first, second) is (Verdict.UNKNOWN if "abs(abs" in first else Verdict.EQUIVALENT)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("rz(abs(a)) q[0];", "rz(a) q[0];"),
+        ("rx(pi * sign(a)**2) q[0];", "x q[0];"),
+        ("rx(pi * sign(a - b + 1)**2) q[0];", "x q[0];"),
+    ],
+)
+def test_a_difference_in_one_case_refutes(first, second):
+    assert verdict(first, second) is Verdict.NOT_EQUIVALENT
