@@ -209,10 +209,23 @@ class _Reader:
         elif hasattr(operation, "__array__"):
             builder.extend(modifiers.placed(self._of_matrix(operation), qubits))
         else:
-            raise Refusal(
-                f"'{operation.name}' has no definition, so it has no meaning to check",
-                "Give it one, or remove it.",
-            )
+            self._by_name(operation, qubits, bits)
+
+    def _by_name(self, operation: Any, qubits: Sequence[int], bits: Sequence[int]) -> None:
+        """A vendor's instruction, which has no definition."""
+        builder, name = self.builder, operation.name
+        readout = dialects.measurement(name)
+        if readout and (len(qubits), len(bits), len(operation.params)) == (1, 1, 0):
+            if not readout.is_certain:
+                builder.warn(f"'{name}' is read as a measurement in the computational basis")
+            builder.add(Operation(MEASURE, tuple(qubits), bit=bits[0]))
+            if readout.resets:
+                builder.add(Operation(RESET, tuple(qubits)))
+        elif not (bits or operation.params) and (known := dialects.opaque(name, 0, len(qubits))):
+            builder.extend(modifiers.placed(known.define(), qubits))
+        else:
+            cause = f"'{name}' has no definition, so it has no meaning to check"
+            raise Refusal(cause, "Give it one, or remove it.")
 
     def _composite(self, operation: Any, frame: _Frame) -> list[Operation] | None:
         """The gates on qubits 0, 1, ... of an operation that is better not read from its definition."""

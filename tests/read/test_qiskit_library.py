@@ -7,7 +7,15 @@ from contextlib import suppress
 import numpy as np
 import pytest
 from qiskit import ClassicalRegister, QuantumCircuit, QuantumRegister, qasm2, qasm3, qpy
-from qiskit.circuit import AnnotatedOperation, Clbit, ControlModifier, Gate, InverseModifier, Parameter
+from qiskit.circuit import (
+    AnnotatedOperation,
+    Clbit,
+    ControlModifier,
+    Gate,
+    Instruction,
+    InverseModifier,
+    Parameter,
+)
 from qiskit.circuit import library as gates
 from qiskit.circuit.exceptions import CircuitError
 from qiskit.quantum_info import (
@@ -26,7 +34,7 @@ from sopverify.errors import InputError
 from sopverify.read.files import read_text
 from sopverify.read.qiskit_circuit import from_qiskit
 from sopverify.read.qiskit_qpy import from_qpy
-from tests.read.running import qiskit_unitary, same_up_to_phase, unitary
+from tests.read.running import qiskit_unitary, read, same_channel, same_up_to_phase, unitary
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -176,6 +184,24 @@ def test_an_annotated_dihedral_element():
     base = random_cnotdihedral(2, seed=1)
     circuit = holding(AnnotatedOperation(base, InverseModifier()))
     assert same_up_to_phase(unitary(from_qiskit(circuit)), qiskit_unitary(base.to_circuit().inverse()))
+
+
+@pytest.mark.parametrize(
+    ("name", "bit_count", "meaning", "is_certain"),
+    [
+        ("measure_2", 1, "c[0] = measure q[0];", True),
+        ("measure_reset", 1, "c[0] = measure q[0]; reset q[0];", True),
+        ("measure_x", 1, "c[0] = measure q[0];", False),
+        ("reset_2", 0, "reset q[0];", True),
+        ("xslow", 0, "x q[0];", True),
+    ],
+)
+def test_instructions_of_ibms_runtime(name, bit_count, meaning, is_certain):
+    circuit = QuantumCircuit(1, 1)
+    circuit.append(Instruction(name, 1, bit_count, []), [0], range(bit_count))
+    found = through_qpy(circuit)
+    assert same_channel(found, read(f"qubit[1] q; bit[1] c; {meaning}"))
+    assert bool(found.warnings) != is_certain
 
 
 def test_faulty_definitions_are_refused():
