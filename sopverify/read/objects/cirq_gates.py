@@ -83,6 +83,11 @@ def _pauli_string(string: Any) -> Gates:
 
 def _phasor(phasor: Any) -> Gates:
     axes, places = pauli_axes(phasor.dense_pauli_string)
+    if len(places) < phasor.num_qubits():
+        raise Refusal(
+            "this phasor has an identity among its Paulis, which Cirq's own decomposition takes for a Z",
+            "Leave that qubit out.",
+        )
     negative, positive = half_turns(phasor.exponent_neg), half_turns(phasor.exponent_pos)
     return (paulis.phased(axes, places, negative - positive) if axes else []) + _phase(positive)
 
