@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from sopverify.calculus.sums import Sum
 from sopverify.calculus.text import BREAK, Notation, spell
-from sopverify.circuit.angle import FUNCTIONS, Angle
+from sopverify.circuit.angle import FUNCTIONS, PIECEWISE, Angle
 
 _SMALL = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho sigma tau upsilon "
@@ -49,7 +49,7 @@ class LatexNotation(Notation):
 
     def real(self, value: Angle) -> str:
         text = re.sub(r"(?<![\w{\\])pi\b", r"{\\pi}", super().real(value))
-        text = re.sub(rf"\b({'|'.join(FUNCTIONS)})\(", r"\\mathrm{\1}(", text)
+        text = re.sub(rf"\b({'|'.join(FUNCTIONS + PIECEWISE)})\(", r"\\mathrm{\1}(", text)
         return text.replace("**", r"\uparrow ").replace("*", r"\cdot ")
 
     def declaration(self, parameters: Iterable[str]) -> str:

@@ -12,7 +12,7 @@ from sopverify.calculus.naming import Names
 from sopverify.calculus.polynomial import Boolean, Monomial, reading_order, variables_of
 from sopverify.calculus.scalar import Scalar
 from sopverify.calculus.sums import Sum
-from sopverify.circuit.angle import FUNCTIONS, PI, Angle
+from sopverify.circuit.angle import FUNCTIONS, PI, PIECEWISE, Angle, digits_of
 
 FORMAT_VERSION = 1
 KEYWORDS = frozenset({"sop", "param", "sum", "xor", "pi", "e", "i", *FUNCTIONS})
@@ -46,7 +46,7 @@ class Notation:
     def parameter(self, name: str) -> str:
         """The name, in quotes unless it can only be read as a parameter."""
         if re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII) and not re.fullmatch(r"[xy]\d+", name):
-            return json.dumps(name) if name in KEYWORDS else name
+            return json.dumps(name) if name in KEYWORDS or name in PIECEWISE else name
         return json.dumps(name, ensure_ascii=self.pi.isascii() or not name.isprintable())
 
     def real(self, value: Angle) -> str:
@@ -104,7 +104,7 @@ def spell(term: Sum, notation: Notation, max_length: int | None, names: Names | 
 def format_scalar(scalar: Scalar, notation: Notation) -> str:
     """Such as `3/√2^5`; empty for 1."""
     numerator, denominator = scalar.rational.as_integer_ratio()
-    above, below = ([str(number)] if number != 1 else [] for number in (numerator, denominator))
+    above, below = ([digits_of(number)] if number != 1 else [] for number in (numerator, denominator))
     power = abs(scalar.root_two)
     if power % 2:
         twos = [notation.root_two(power)]
@@ -187,10 +187,11 @@ class _Writer:
         angle = self._term.phase[monomial]
         turns = _HALF if angle is PI else angle.pi / 2 - (angle.pi > 1)
         size, denominator = abs(turns.numerator), turns.denominator
-        parts = [str(size)] * (size > 1 or not monomial) + [self._product(monomial)] * bool(monomial)
+        parts = [digits_of(size)] * (size > 1 or not monomial) + [self._product(monomial)] * bool(monomial)
         is_long_power = denominator > 1024 and denominator.bit_count() == 1
-        below = self._notation.power_of_two(denominator.bit_length() - 1) if is_long_power else denominator
-        text = self._notation.fraction(self._notation.times.join(parts), str(below))
+        twos = denominator.bit_length() - 1
+        below = self._notation.power_of_two(twos) if is_long_power else digits_of(denominator)
+        text = self._notation.fraction(self._notation.times.join(parts), below)
         return f"-{text}" if turns.numerator < 0 else text
 
     def _in_radians(self, monomial: Monomial) -> str:

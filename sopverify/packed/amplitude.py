@@ -10,7 +10,7 @@ from typing import Any
 
 from mpmath import mp
 
-from sopverify.circuit.angle import PI, ZERO, Angle
+from sopverify.circuit.angle import PI, ZERO, Angle, digits_of
 from sopverify.circuit.intervals import enclose
 
 MAX_EXACT_TERMS = 512
@@ -95,7 +95,7 @@ class Amplitude:
         if has_root and denominator.bit_count() == 1:
             divisor = f"√2^{2 * twos + 1}" if twos else "√2"
         else:
-            divisor = f"2^{twos}" if denominator.bit_count() == 1 and twos > 10 else str(denominator)
+            divisor = f"2^{twos}" if denominator.bit_count() == 1 and twos > 10 else digits_of(denominator)
             divisor = f"({divisor}·√2)" if has_root else divisor
         return (
             text if divisor == "1" else f"({text}) / {divisor}" if len(terms) > 1 else f"{text} / {divisor}"
@@ -117,9 +117,9 @@ class Amplitude:
 
 def _summand(count: int, angle: Angle) -> str:
     if not angle:
-        return str(count)
+        return digits_of(count)
     unit = "i" if angle == PI / 2 else f"e^(i·({angle}))".replace("*", "·").replace("pi", "π")
-    return {1: unit, -1: f"-{unit}"}.get(count, f"{count}·{unit}")
+    return {1: unit, -1: f"-{unit}"}.get(count, f"{digits_of(count)}·{unit}")
 
 
 def _collected(terms: Iterable[tuple[Angle, Fraction]]) -> dict[Angle, Fraction]:

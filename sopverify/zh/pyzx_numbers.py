@@ -7,7 +7,7 @@ import math
 import re
 from fractions import Fraction
 
-from sopverify.circuit.angle import PI, ZERO, Angle
+from sopverify.circuit.angle import PI, ZERO, Angle, digits_of
 from sopverify.errors import InputError
 
 _NAME = r"[A-Za-z_][A-Za-z0-9_]*(?:\[[0-9]+\])?"
@@ -44,12 +44,16 @@ def write_phase(angle: Angle) -> str:
             if atom.arguments or not re.fullmatch(_NAME, atom.name) or atom.name == "pi":
                 remedy = "PyZX takes multiples of parameters with plain ASCII names. Use another format."
                 raise InputError(f"the phase {part} cannot be written as PyZX JSON", remedy)
-            summands.append(f"{multiple}*{atom.name}")
+            summands.append(f"{_written(multiple)}*{atom.name}")
             constant -= part
     if constant or not summands:
         half_turns = constant.pi if constant.is_multiple_of_pi else Fraction(constant.phase() / math.pi)
-        summands.append(str(half_turns % 2))
+        summands.append(_written(half_turns % 2))
     return " + ".join(summands)
+
+
+def _written(ratio: Fraction) -> str:
+    return digits_of(ratio.numerator) + (f"/{digits_of(ratio.denominator)}" if ratio.denominator > 1 else "")
 
 
 def read_label(label: object) -> tuple[Angle, Fraction]:

@@ -2,6 +2,8 @@
 
 import pytest
 
+from sopverify.calculus.parse import parse_term
+from sopverify.calculus.text import format_term
 from sopverify.commands.compare import compare
 from sopverify.decide.result import Verdict
 from sopverify.problem.options import Options
@@ -41,3 +43,13 @@ def test_never_refuted_if_equal(first, second):
 )
 def test_a_difference_in_one_case_refutes(first, second):
     assert verdict(first, second) is Verdict.NOT_EQUIVALENT
+
+
+def test_a_term_holds_them_and_may_still_use_their_names():
+    for text in (
+        "param a; exp(i*(abs(a) - sign(a - 1))*x0) |x0><x0|",
+        "param sign; exp(i*sign(x0)) |x0><x0|",
+    ):
+        term = parse_term(text)
+        assert len(term.parameters) == 1
+        assert parse_term(format_term(term)).phase == term.phase

@@ -68,6 +68,9 @@ class Declarations:
                 self._registers[name][index] = number
         self.variables = frozenset(self._numbers.values())
 
+    def declares(self, name: str) -> bool:
+        return (name, None) in self._numbers or name in self._parameters or name in self._registers
+
     def is_register(self, name: str) -> bool:
         return name in self._registers
 

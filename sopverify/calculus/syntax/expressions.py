@@ -8,7 +8,7 @@ from sopverify.calculus.syntax.declarations import Declarations, read_name_range
 from sopverify.calculus.syntax.tokens import Tokens, is_name, is_number
 from sopverify.calculus.syntax.values import Arithmetic, Value
 from sopverify.calculus.text import KEYWORDS
-from sopverify.circuit.angle import FUNCTIONS, ONE, PI
+from sopverify.circuit.angle import FUNCTIONS, ONE, PI, PIECEWISE
 
 MAX_DEPTH = 50
 
@@ -116,7 +116,9 @@ class Expressions:
             return Value.of(values.number(token))
         if token in ("pi", "i"):
             return Value({TRUE: PI if token == "pi" else ONE}, is_imaginary=token == "i")
-        if token == "√" or token in FUNCTIONS:
+        # These are no keywords, since stored terms may use them as names.
+        is_piecewise = token in PIECEWISE and not self._names.declares(token)
+        if token == "√" or token in FUNCTIONS or is_piecewise:
             argument = self.atom() if token == "√" and is_number(tokens.peek()) else self.bracketed()
             name = "sqrt" if token == "√" else token
             return Value.of(values.function(name, argument.constant(f"the argument of {name}")))
