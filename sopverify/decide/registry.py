@@ -39,12 +39,11 @@ METHODS = {
     "blocks": Method("block cancellation", "blocks.search:search"),
     "samples": Method("sampled parameters", "samples:search", _has_parameters),
     "cases": Method("cases by sign", "cases:search", lambda features: features.has_cases),
-    "state-vectors": Method("state vectors", "adapters:state_vectors", _is_numeric),
-    "observables": Method("Pauli observables", "adapters:observables", _is_numeric),
-    "diagrams": Method("decision diagrams", "adapters:diagrams", _is_numeric),
-    "low-rank": Method("states of low rank", "adapters:low_rank", _is_numeric),
-    "dense": Method("dense arrays", "adapters:dense", _is_numeric),
-    "sparse-states": Method("sparse states", "adapters:sparse_states", _is_numeric),
+    "state-vectors": Method("state vectors", "states.search:search", _is_numeric),
+    "observables": Method("Pauli observables", "observables.search:search", _is_numeric),
+    "diagrams": Method("decision diagrams", "diagrams.search:search"),
+    "low-rank": Method("states of low rank", "low_rank.search:search", _is_numeric),
+    "dense": Method("dense arrays", "dense.search:search", _is_numeric),
 }
 
 STRATEGIES = {

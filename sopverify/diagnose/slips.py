@@ -13,9 +13,9 @@ from sopverify.budget import Budget
 from sopverify.circuit.gates import renumbered
 from sopverify.evidence.finding import Fault
 from sopverify.linalg.paulis import Pauli
+from sopverify.methods.observables.rotations import RotationForm, form_of
 from sopverify.problem.problem import Dilation, Problem
-from sopverify.simulation.miter import Miter
-from sopverify.simulation.rotations import RotationForm, form_of
+from sopverify.problem.undoing import undone_after
 
 _MAX_QUBITS = 2
 _MAX_LINES = 30
@@ -30,10 +30,8 @@ class _Sighting(NamedTuple):
 
 def locate_slip(problem: Problem, budget: Budget) -> tuple[Fault, ...]:
     """For unitaries with no free parameters. Nothing, unless one narrow Clifford explains the difference."""
-    miter = Miter.of(problem)
-    assert miter and miter.is_a_undone
-    form = form_of(miter.problem.b, budget)
-    form.cancel_around(budget)
+    form = form_of(undone_after(problem, True, budget).problem.b, budget)
+    form.cancel_around()
     space = _changes(form)
     if not space:
         return ()
@@ -70,7 +68,7 @@ def _changes(form: RotationForm) -> list[Pauli]:
 def _sightings(side: Dilation, space: Sequence[Pauli], budget: Budget) -> Iterator[_Sighting]:
     """One for each gate that meets the space while it is narrow."""
     number = {wire: position for position, wire in enumerate(side.inputs)}
-    form = RotationForm(len(number), 0)
+    form = RotationForm(len(number), 0, budget)
 
     def holding(wires: Sequence[int]) -> set[int]:
         return {wire for wire in wires if form.ends_on(space, wire)}
@@ -79,7 +77,7 @@ def _sightings(side: Dilation, space: Sequence[Pauli], budget: Budget) -> Iterat
     support = holding(everywhere)
     for gate, line in zip(renumbered(side.gates, number), side.lines, strict=True):
         before, rotations = support, form.rotation_count
-        form.append((gate,), budget)
+        form.append((gate,))
         # Two rotations that merge to a Clifford one act on all the wires of their axis.
         changed = everywhere if form.rotation_count < rotations else gate.qubits
         if support.isdisjoint(changed):

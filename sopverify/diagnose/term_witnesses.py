@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Literal
 
 from sopverify.budget import Budget
-from sopverify.circuit.gates import gate, inverse_gates
+from sopverify.circuit.gates import gate, inverse_gates, renumbered
 from sopverify.circuit.model import Operation
 from sopverify.evidence.witness import Witness
 from sopverify.linalg.parity import members
@@ -41,7 +41,7 @@ def clifford_witness(problem: Problem, budget: Budget) -> Witness | None:
         return pauli in ours and pauli in theirs, pauli[0] != 0, (pauli[0] | pauli[1]).bit_count()
 
     for x, z in sorted(sorted(ours | theirs), key=plainness):
-        budget.check()
+        budget.spend(20 + len(ours))
         if first.expectation(x, z) != second.expectation(x, z):
             return _pauli_witness(problem, x, z, budget)
     return None
@@ -71,10 +71,11 @@ def bell_witness(problem: Problem, budget: Budget) -> Witness | None:
     undone = problem.b if problem.a.garbage else problem.a
     if undone.garbage or problem.classical:
         return None
+    budget.spend(10 * len(undone.gates))
     inputs, outputs = len(undone.inputs), len(undone.outputs)
     position = {wire: j for j, wire in enumerate(undone.outputs)}
     prepare = [op for i in range(inputs) for op in (gate("h", inputs + i), gate("cx", inputs + i, i))]
-    analyse = [_moved(operation, position) for operation in inverse_gates(undone.gates)]
+    analyse = list(renumbered(inverse_gates(undone.gates), position))
     for i, wire in enumerate(undone.inputs):
         analyse += [gate("cx", outputs + i, position[wire]), gate("h", outputs + i)]
     measured = tuple(range(outputs + inputs))
@@ -102,10 +103,10 @@ def _probability(
     unused = 1 + max(side.wires, default=0)
     references = list(range(unused, unused + witness.references))
     copies = {j: unused + witness.references + k for k, j in enumerate(sorted(classical))}
-    before, after = (dict(enumerate([*wires, *references])) for wires in (side.inputs, side.outputs))
-    gates = [_moved(operation, before) for operation in witness.prepare] + side.gates
+    before, after = ([*wires, *references] for wires in (side.inputs, side.outputs))
+    gates = [*renumbered(witness.prepare, before), *side.gates]
     gates += [gate("cx", side.outputs[j], copy) for j, copy in copies.items()]
-    gates += [_moved(operation, after) for operation in witness.analyse]
+    gates += renumbered(witness.analyse, after)
     measured = [after[index] for index in witness.measured]
     if witness.outcome is None:
         gates += [gate("cx", wire, measured[0]) for wire in measured[1:]]
@@ -115,7 +116,3 @@ def _probability(
     lower_event(Reducer(term, budget), Dilation(gates, [0] * len(gates), (), wires, wires, ()), [], wanted)
     weight = weight_of(term, budget)
     return min(1.0, max(0.0, float(weight.value.real))), float(weight.error) + term.rounded
-
-
-def _moved(operation: Operation, position: dict[int, int]) -> Operation:
-    return operation._replace(qubits=tuple(position[qubit] for qubit in operation.qubits))

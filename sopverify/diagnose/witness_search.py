@@ -2,65 +2,78 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 
-from numpy.linalg import LinAlgError
-
-from sopverify.budget import Budget, GaveUp
+from sopverify.budget import SECOND, Budget, GaveUp, OutOfWork
+from sopverify.diagnose.term_witnesses import bell_witness, clifford_witness
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.witness import Witness
-from sopverify.methods.dense.cost import is_dense_quick
-from sopverify.methods.dense.dense import dense
-from sopverify.methods.states.low_rank import low_rank_findings
-from sopverify.methods.states.observables import pauli_findings
+from sopverify.methods.dense.search import search as dense
+from sopverify.methods.low_rank.search import search as low_rank
+from sopverify.methods.method import Task
+from sopverify.methods.observables.search import search as observables
+from sopverify.methods.states.search import search as state_vectors
 from sopverify.problem.problem import Problem
 from sopverify.simulation.probes import gap_of, is_local, simplest
-from sopverify.simulation.states import sparse_findings, state_findings
 
 _FLOOR = 1e-10
 """Below this gap, a simulation of the witness could not tell it from rounding."""
 _CLEAR_GAP = 0.1
-_FIRST_SLICE = 0.5
+_FIRST_ROUND = 0.04 * SECOND
+_GROWTH = 4
+_FEW_INPUTS = 7
+"""Up to this many, dense arrays are quick, and find the simplest witness that there is."""
 
-_Search = Callable[[Budget], Iterable[Finding]]
+_Finder = Callable[[Budget], Iterator[Witness]]
 
 
-def find_witness(problem: Problem, budget: Budget) -> Witness | None:
-    """None if the budget shows none, as it never can for a global phase or a distance near rounding."""
-    if is_dense_quick(problem, min(1.0, budget.remaining())) and (
-        witness := dense(problem, _FLOOR, budget).witness
-    ):
-        return witness
-    searches: list[_Search] = [
-        lambda share: sparse_findings(problem, _FLOOR, share),
-        lambda share: pauli_findings(problem, share),
-        lambda share: low_rank_findings(problem, _FLOOR, share),
-        lambda share: state_findings(problem, _FLOOR, share),
-        lambda share: [dense(problem, _FLOOR, share)],
-    ]
+def find_witness(problem: Problem, budget: Budget, with_terms: bool = False) -> Witness | None:
+    """None if the budget shows none, as it never can for a global phase or a distance near rounding.
+
+    Each round gives more work to the finders that ran out of it. `with_terms` adds the slow ones.
+    """
+    methods = [state_vectors, observables, low_rank]
+    methods.insert(0 if len(problem.a.inputs) <= _FEW_INPUTS else len(methods), dense)
+    finders: dict[_Finder, int] = {partial(_by_method, method, problem): 1 for method in methods}
+    if with_terms:  # The rules are sure to find one for a Clifford pair, and nothing else may.
+        finders[partial(_by_terms, problem)] = 8
     found: list[Witness] = []
-    seconds = _FIRST_SLICE
-    while searches and not found and budget.remaining():
-        unfinished = []
-        for search in searches:
-            share = budget.at_most(
-                min(seconds, budget.remaining() / 2) if len(searches) > 1 else budget.remaining()
-            )
-            if _collect(search, share, found):
-                return simplest(found, _FLOOR)
-            if not share.remaining():
-                unfinished.append(search)
-        searches, seconds = unfinished, 4 * seconds
+    work = _FIRST_ROUND
+    with suppress(GaveUp):
+        while finders and not found:
+            for finder, weight in list(finders.items()):
+                try:
+                    if _collect(finder(budget.share(weight * work)), found):
+                        return simplest(found, _FLOOR)
+                    del finders[finder]
+                except OutOfWork:
+                    pass
+                except GaveUp:
+                    del finders[finder]
+                budget.spend(0)
+            work *= _GROWTH
     return simplest(found, _FLOOR)
 
 
-def _collect(search: _Search, budget: Budget, found: list[Witness]) -> bool:
-    """Adds the witnesses of one search, and says whether one is clear and plain enough to look no further."""
-    with suppress(GaveUp, LinAlgError):
-        for finding in search(budget):
-            if finding.witness and finding.lower > _FLOOR:
-                found.append(finding.witness)
-                if gap_of(finding.witness) >= _CLEAR_GAP:
-                    return is_local(finding.witness)
+def _collect(witnesses: Iterator[Witness], found: list[Witness]) -> bool:
+    """Adds them up to a clear one, and says whether that is plain enough to look no further."""
+    for witness in witnesses:
+        found.append(witness)
+        if gap_of(witness) >= _CLEAR_GAP:
+            return is_local(witness)
     return False
+
+
+def _by_method(
+    search: Callable[[Task, Budget], Iterator[Finding]], problem: Problem, budget: Budget
+) -> Iterator[Witness]:
+    for finding in search(Task(problem, _FLOOR), budget):
+        if finding.witness and finding.lower > _FLOOR:
+            yield finding.witness
+
+
+def _by_terms(problem: Problem, budget: Budget) -> Iterator[Witness]:
+    if witness := clifford_witness(problem, budget) or bell_witness(problem, budget):
+        yield witness

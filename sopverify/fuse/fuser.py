@@ -7,6 +7,7 @@ then does not entangle at all, it dissolves into one-wire gates, and the blocks 
 from __future__ import annotations
 
 import math
+from collections.abc import Container
 from functools import reduce
 from typing import NamedTuple
 
@@ -52,14 +53,16 @@ def fuse(
     has_parameters: bool,
     undo_routing: bool = True,
     slack: float = NEGLIGIBLE / 10,
+    apart: Container[int] = (),
 ) -> Fused:
     """Two-wire blocks within `slack` of one-wire gates dissolve.
 
-    A gate on more wires is a block of its own, and so is each free angle.
+    A gate on more wires is a block of its own, and so is each free angle. A gate whose index is in `apart`
+    takes in no others, and keeps its controls.
     """
     source = isolate_parameters(dilation, budget) if has_parameters else dilation
-    fuser = _Fuser(source, slack, undo_routing)
-    for batch in batches(source, has_parameters, budget):
+    fuser = _Fuser(source, slack, undo_routing, apart)
+    for batch in batches(source, has_parameters, apart, budget):
         budget.spend(100 + 10 * len(batch.stretches) + 5 * len(batch.matrices))
         fuser.read(batch)
     budget.spend(4 * len(source.wires))
@@ -96,7 +99,8 @@ def _shape(matrix: Array, slack: float, may_cross: bool) -> _Shape:
 class _Fuser:
     """A "place" is a wire of the source. A "wire" follows its content through the swaps."""
 
-    def __init__(self, dilation: Dilation, slack: float, undo_routing: bool) -> None:
+    def __init__(self, dilation: Dilation, slack: float, undo_routing: bool, apart: Container[int]) -> None:
+        self._apart = apart
         self._undo_routing = undo_routing
         self._source = dilation
         self._slack = slack
@@ -168,7 +172,7 @@ class _Fuser:
         elif is_free(gate):
             controls = (*gate.controls, 1) if gate.controls else ()
             self._push_alone(Block(wires, IDENTITY[:1, :1], [piece], controls, gate.angles[0]))
-        elif len(wires) > MAX_WIRES:
+        elif len(wires) > MAX_WIRES or piece.indices[0] in self._apart:
             matrix, error = matrix_and_error(gate.name, gate.angles, ())
             self._push_alone(Block(wires, matrix, [piece], gate.controls, error=error))
         else:
@@ -181,7 +185,7 @@ class _Fuser:
     def _take_shared_block(self, first: int, second: int) -> Block | None:
         """Takes back the two-wire block that is the last on both wires."""
         one, other = self._stacks[first], self._stacks[second]
-        if not (one and other and one[-1] is other[-1] and len(one[-1].wires) == 2):
+        if not (one and other and one[-1] is other[-1] and len(one[-1].wires) == 2) or one[-1].controls:
             return None
         del self._blocks[other.pop()]
         return one.pop()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, count, pairwise
 from operator import attrgetter
@@ -24,7 +24,7 @@ _BATCH_GATES = 16384
 
 
 class Stretch(NamedTuple):
-    """Gates on one or two wires of the source; or else one gate that is wider, or has a free angle."""
+    """Gates on one or two wires of the source; or one gate that is wider, set apart or has a free angle."""
 
     places: tuple[int, ...]
     gates: list[int]
@@ -41,11 +41,13 @@ class Batch(NamedTuple):
     """For each plain stretch, how far its matrix may be from its gates, in the operator norm."""
 
 
-def batches(dilation: Dilation, has_parameters: bool, budget: Budget) -> Iterator[Batch]:
+def batches(
+    dilation: Dilation, has_parameters: bool, apart: Container[int], budget: Budget
+) -> Iterator[Batch]:
     """The stretches in an order in which they can act."""
     waiting: list[Stretch] = []
     size = 0
-    for stretch in _cut(dilation, has_parameters, budget):
+    for stretch in _cut(dilation, has_parameters, apart, budget):
         waiting.append(stretch)
         size += len(stretch.gates)
         if size >= _BATCH_GATES:
@@ -67,7 +69,7 @@ def matrix_and_error(name: str, angles: tuple[Angle, ...], controls: tuple[int, 
     return matrix, STEP_ROUNDING * steps + 2 * dense.rounding(len(matrix))
 
 
-def _cut(dilation: Dilation, has_parameters: bool, budget: Budget) -> list[Stretch]:
+def _cut(dilation: Dilation, has_parameters: bool, apart: Container[int], budget: Budget) -> list[Stretch]:
     stretches: list[Stretch] = []
     runs: dict[int, list[int]] = {place: [] for place in dilation.wires}
     growing: dict[int, list[int] | None] = dict.fromkeys(dilation.wires)
@@ -81,7 +83,7 @@ def _cut(dilation: Dilation, has_parameters: bool, budget: Budget) -> list[Stret
 
     for index, gate in enumerate(dilation.gates):
         places = gate.qubits
-        width = 0 if has_parameters and is_free(gate) else len(places)
+        width = 0 if (has_parameters and is_free(gate)) or index in apart else len(places)
         if width == 1:
             runs[places[0]].append(index)
         elif width == 2:

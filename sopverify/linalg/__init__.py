@@ -3,6 +3,7 @@
 - `parity`: sets and vectors over GF(2), held in ints.
 - `paulis` and `tableau`: Pauli products, and Clifford operators by what they do to those.
 - `dense`: small unitaries, their products and their tensor factors.
+- `checked`: factorisations, which LAPACK only proposes and plain products check.
 
-Only `dense` imports NumPy.
+Only the last two import NumPy.
 """

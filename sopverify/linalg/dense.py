@@ -48,7 +48,7 @@ def argument(number: complex) -> float:
 
 
 def dagger(matrix: Array) -> Array:
-    return matrix.conj().T
+    return matrix.conj().swapaxes(-1, -2)
 
 
 def kron(first: Array, second: Array) -> Array:
@@ -140,7 +140,7 @@ def polished(proposal: Array) -> Array:
 
     If Q†Q = 1 − E, the singular values of Q + Q·E/2 are within ‖E‖² of 1. That is two products and a sum.
     """
-    defect = np.eye(proposal.shape[-1]) - proposal.conj().swapaxes(-1, -2) @ proposal
+    defect = np.eye(proposal.shape[-1]) - dagger(proposal) @ proposal
     if not frobenius(defect) < _MOST_DEFECT:
         raise DoesNotApply("LAPACK proposed a matrix that is not unitary")
     unitary: Array = proposal + proposal @ defect / 2

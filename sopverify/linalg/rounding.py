@@ -48,3 +48,12 @@ def above(value: float, operations: int = 1) -> float:
 def below(value: float, operations: int = 1) -> float:
     """At most the true value of such a result."""
     return value * (1 - 2 * (operations + 1) * UNIT)
+
+
+def gap_error(errors: float) -> float:
+    """How far a probability or a distance moves, when the errors of an isometry's steps add up to this.
+
+    Steps that are each within e of a contraction multiply to within δ = Π(1 + e) − 1 < exp(Σe) − 1 of the
+    true product. |ψ><ψ| then moves by (1 + δ)² − 1 in trace norm. The sum may have had 2^30 terms.
+    """
+    return math.expm1(2 * above(min(errors, 1.0), 1 << 30))

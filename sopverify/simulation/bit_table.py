@@ -7,6 +7,8 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from sopverify.budget import Budget
+
 Bits = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
@@ -53,10 +55,11 @@ class BitTable:
         return self._table[[self._slots[wire] for wire in wires if wire in self._slots]]
 
 
-def classes_of(columns: Bits) -> tuple[Indices, Indices]:
+def classes_of(columns: Bits, budget: Budget) -> tuple[Indices, Indices]:
     """Groups the branches that agree in every column. Returns one of each class, and the class of each."""
     count = columns.shape[1]
     varying = columns[columns.any(axis=1) & ~columns.all(axis=1)]
+    budget.spend(30 + count * (0.08 + len(columns) / 2000) + len(varying) * (2 + count / 400))
     keys, used = np.zeros(count, dtype=np.intp), 0
     for column in varying:
         if used == 62:  # The keys are full, so their ranks take their place.

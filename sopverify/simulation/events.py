@@ -11,9 +11,8 @@ from sopverify.budget import Budget
 from sopverify.circuit.gates import inverse_gates
 from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import Operation
-from sopverify.simulation.blocks import bits_of
-from sopverify.simulation.branches import Reals
-from sopverify.simulation.diamond import difference_spectrum
+from sopverify.linalg.checked import Reals
+from sopverify.simulation.diamond import difference_of
 from sopverify.simulation.outputs import Outputs
 from sopverify.simulation.preparation import (
     NEGLIGIBLE_AMPLITUDE,
@@ -21,6 +20,7 @@ from sopverify.simulation.preparation import (
     preparation,
     walsh_transform,
 )
+from sopverify.simulation.recipes import bits_of
 
 SIMPLICITY = 8
 """How many times smaller a gap may be, if the experiment is simpler for it."""
@@ -47,8 +47,7 @@ def best_event(outputs: Outputs, distance: float, tolerance: float, budget: Budg
     """The first event whose gap is a fair share of the distance, or else the one with the largest gap."""
     best = Event((), (), (), 1.0, 1.0)
     for events in (_plain_events, _turned_qubits, _projections):
-        for event in events(outputs):
-            budget.check()
+        for event in events(outputs, budget):
             if event.gap > best.gap * (1 + 1e-6):
                 best = event
         if best.gap > max(tolerance + outputs.error, distance / SIMPLICITY):
@@ -69,9 +68,11 @@ def qubit_event(output: int, a: Array, b: Array, is_classical: bool) -> Event:
     return Event(analyse, (output,), (0,), first, second)
 
 
-def _plain_events(outputs: Outputs) -> Iterator[Event]:
+def _plain_events(outputs: Outputs, budget: Budget) -> Iterator[Event]:
+    count = len(outputs.bits) + len(outputs.dense)
+    budget.spend(100 + 20 * count + outputs.a.size * (0.04 + count / 200))
     a, b = ((np.abs(side) ** 2).sum(axis=(2, 3)) for side in (outputs.a, outputs.b))
-    numbers = tuple(range(len(outputs.bits) + len(outputs.dense)))
+    numbers = tuple(range(count))
     for position in ((a - b).argmax(), (a - b).argmin()):
         row, index = divmod(int(position), a.shape[1])
         yield Event(
@@ -83,6 +84,7 @@ def _plain_events(outputs: Outputs) -> Iterator[Event]:
         first, second = (float(side.reshape(len(side) << axis, 2, -1)[:, 1].sum()) for side in (a, b))
         yield Event((), (number,), (1,), first, second)
     if len(numbers) <= _MAX_PARITY_WIDTH:
+        budget.spend(count * (30 + (1 << count) / 100))
         order = [*outputs.bits, *outputs.dense]
         a, b = _even_parities(outputs, a), _even_parities(outputs, b)
         mask = int(np.abs(a - b).argmax())
@@ -107,26 +109,29 @@ def _values(outputs: Outputs, row: int, index: int, numbers: Sequence[int]) -> t
     return tuple(dense[number] if number in dense else int(outputs.bits[number][row]) for number in numbers)
 
 
-def _turned_qubits(outputs: Outputs) -> Iterator[Event]:
+def _turned_qubits(outputs: Outputs, budget: Budget) -> Iterator[Event]:
     for axis, number in enumerate(outputs.dense):
+        budget.spend(40 + (outputs.a.size + outputs.b.size) / 70)
         halves = (side.reshape(len(side) << axis, 2, -1).swapaxes(0, 1) for side in (outputs.a, outputs.b))
         a, b = (flat @ flat.conj().T for flat in (half.reshape(2, -1) for half in halves))
         yield qubit_event(number, a, b, is_classical=False)
 
 
-def _projections(outputs: Outputs) -> Iterator[Event]:
+def _projections(outputs: Outputs, budget: Budget) -> Iterator[Event]:
     """The projection on the leading eigenvector of the difference, if few gates can undo that vector."""
     quantum = sorted({*outputs.bits, *outputs.dense} - outputs.classical)
     if not quantum:
         return
-    a, b = (side[:, :, 0] for side in outputs.kraus())
-    values, vectors, _ = difference_spectrum(a, b)
+    a, b = (side[:, :, 0] for side in outputs.kraus(budget))
+    difference = difference_of(a, b, budget)
+    values, vectors = difference.values, difference.vectors()
     chosen, which = divmod(int(np.abs(values).argmax()), values.shape[1])
-    rows = np.flatnonzero(outputs.classes() == chosen)
+    rows = np.flatnonzero(outputs.classes(budget) == chosen)
     vector, size = vectors[chosen, :, which], outputs.a.shape[1]
     support = np.flatnonzero(np.abs(vector[: len(rows) * size]) > NEGLIGIBLE_AMPLITUDE).tolist()
     if not 0 < len(support) <= _MAX_SUPPORT or abs(values[chosen, which]) <= outputs.error:
         return
+    budget.spend(10 * len(support) * len(quantum))
     amplitudes = {_values(outputs, rows[k // size], k % size, quantum): complex(vector[k]) for k in support}
     classical = sorted(outputs.classical)
     outcome = (0,) * len(quantum) + _values(outputs, rows[0], 0, classical)

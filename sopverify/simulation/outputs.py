@@ -1,4 +1,4 @@
-"""Runs two programs, and lays out what they give side by side."""
+"""Runs two recipes, and lays out what they give side by side."""
 
 from __future__ import annotations
 
@@ -9,12 +9,13 @@ import numpy as np
 
 from sopverify.budget import Budget, TooLarge
 from sopverify.circuit.matrices import Array
+from sopverify.linalg.rounding import gap_error
 from sopverify.simulation.bit_table import Bits, Indices, classes_of, places_in
-from sopverify.simulation.blocks import Block, Program
 from sopverify.simulation.branches import MAX_AMPLITUDES, Branches, reserve, stacked
-from sopverify.simulation.fusion import widened
+from sopverify.simulation.recipes import Action, Recipe
+from sopverify.simulation.widening import widened
 
-_WIDE_BLOCK = 5
+_WIDE_ACTION = 5
 _LARGE_WIDTH = 13
 _SLICE_WIDTH = 22
 _SPARE_WIDTH = 2
@@ -36,29 +37,32 @@ class Outputs:
     error: float
     """A bound on what the simulation has changed in the distance, or in any gap between probabilities."""
 
-    def classes(self) -> Indices:
+    def classes(self, budget: Budget) -> Indices:
         """For each branch, a number for the values of its classical outputs."""
-        return classes_of(_table([self.bits[output] for output in self.classical], len(self.a)))[1]
+        return classes_of(_table([self.bits[output] for output in self.classical], len(self.a)), budget)[1]
 
-    def kraus(self) -> tuple[Array, Array]:
+    def kraus(self, budget: Budget) -> tuple[Array, Array]:
         """Each side's Kraus operators, indexed by classical outcome, quantum output, input and operator."""
-        classes = self.classes()
+        budget.spend(40 + len(self.a) / 8 + (self.a.size + self.b.size) / 100)
+        classes = self.classes(budget)
         places = places_in(classes)
         a, b = (stacked(side, classes, places) for side in (self.a, self.b))
         return a.reshape(len(a), -1, *a.shape[3:]), b.reshape(len(b), -1, *b.shape[3:])
 
 
-def peak_width(program: Program) -> int:
+def peak_width(recipe: Recipe) -> int:
     """A guess at the logarithm of the largest array, if every measurement has one likely outcome."""
-    last = program.last_moves()
-    quantum = set(program.outputs) - program.classical
-    live = set(program.inputs)
+    last = recipe.last_moves()
+    quantum = set(recipe.outputs) - recipe.classical
+    live = set(recipe.inputs)
     peak = len(live)
-    for position, block in enumerate(program.blocks):
-        live.update(wire for wire in block.moved if not block.controls or last[wire] > position)
+    for position, action in enumerate(recipe.actions):
+        live.update(wire for wire in action.moved if not action.controls or last[wire] > position)
         peak = max(peak, len(live))
-        live.difference_update(wire for wire in block.moved if last[wire] == position and wire not in quantum)
-    return peak + len(program.inputs)
+        live.difference_update(
+            wire for wire in action.moved if last[wire] == position and wire not in quantum
+        )
+    return peak + len(recipe.inputs)
 
 
 class _Selection:
@@ -68,20 +72,24 @@ class _Selection:
         self.values: dict[int, bool] = {}
         self._size = size
 
-    def impose(self, state: Branches, program: Program) -> None:
+    def impose(self, state: Branches, recipe: Recipe) -> None:
         for output, value in self.values.items():
-            if program.outputs[output] in state.settled:
-                state.select(program.outputs[output], value)
+            if recipe.outputs[output] in state.settled:
+                state.select(recipe.outputs[output], value)
 
-    def make_room(self, state: Branches, program: Program, block: Block) -> None:
+    def make_room(self, state: Branches, recipe: Recipe, action: Action) -> None:
         """Chooses among the earliest outcomes, so that later runs carry few branches for most of the way."""
-        if state.size_after(block) <= max(self._size, state.tensor.size):
+        if state.size_after(action) <= max(self._size, state.tensor.size):
             return
-        for wire in filter(program.classical.__contains__, state.settled):
-            if state.size_after(block) > self._size and state.bits[wire].any() and not state.bits[wire].all():
+        for wire in filter(recipe.classical.__contains__, state.settled):
+            if (
+                state.size_after(action) > self._size
+                and state.bits[wire].any()
+                and not state.bits[wire].all()
+            ):
                 if len(self.values) == _MAX_SELECTED:
                     raise TooLarge("there are too many outcomes")
-                self.values[program.outputs.index(wire)] = False
+                self.values[recipe.outputs.index(wire)] = False
                 state.select(wire, False)
 
     def advance(self) -> bool:
@@ -94,49 +102,39 @@ class _Selection:
         return False
 
 
-def _prepared(program: Program, budget: Budget) -> Program:
-    return widened(program, _WIDE_BLOCK, budget) if peak_width(program) >= _LARGE_WIDTH else program
+def _prepared(recipe: Recipe, budget: Budget) -> Recipe:
+    return widened(recipe, _WIDE_ACTION, budget) if peak_width(recipe) >= _LARGE_WIDTH else recipe
 
 
-def _run(
-    program: Program, budget: Budget, limit: int, sparse: bool = False, selection: _Selection | None = None
-) -> Branches:
-    """With `sparse`, no wire stays dense, which suits states with few amplitudes."""
-    state = Branches(program.inputs, limit)
-    last_move = program.last_moves()
-    last_use = {wire: position for position, block in enumerate(program.blocks) for wire in block.touched}
-    outputs = set(program.outputs)
-    for wire in program.inputs:
+def _run(recipe: Recipe, budget: Budget, selection: _Selection | None = None) -> Branches:
+    budget.spend(4 * len(recipe.actions))
+    state = Branches(recipe.inputs, budget)
+    last_move = recipe.last_moves()
+    last_use = {wire: position for position, action in enumerate(recipe.actions) for wire in action.touched}
+    outputs = set(recipe.outputs)
+    for wire in recipe.inputs:
         if wire not in last_use and wire not in outputs:
             state.discard(wire)
-    for position, block in enumerate(program.blocks):
-        budget.check()
+    for position, action in enumerate(recipe.actions):
         if selection:
-            selection.impose(state, program)
-            selection.make_room(state, program, block)
-        state.apply(block)
-        for wire in block.touched:
+            selection.impose(state, recipe)
+            selection.make_room(state, recipe, action)
+        state.apply(action)
+        for wire in action.touched:
             if wire not in outputs and last_use[wire] == position:
                 state.discard(wire)
-            elif last_move.get(wire, -1) <= position and (wire not in outputs or wire in program.classical):
+            elif last_move.get(wire, -1) <= position and (wire not in outputs or wire in recipe.classical):
                 state.settle(wire)
-            elif sparse:
-                state.make_sparse(wire)
-    state.error += program.error
+    state.error += recipe.error
     return state
 
 
-def outputs_of(
-    a: Program, b: Program, budget: Budget, limit: int = MAX_AMPLITUDES, sparse: bool = False
-) -> Outputs:
-    """Raises GaveUp if an array would need more than `limit` amplitudes."""
-    first, second = (
-        _run(side if sparse else _prepared(side, budget), budget, limit, sparse) for side in (a, b)
-    )
+def outputs_of(a: Recipe, b: Recipe, budget: Budget) -> Outputs:
+    first, second = (_run(_prepared(side, budget), budget) for side in (a, b))
     return _side_by_side(a, b, first, second, budget)
 
 
-def output_slices(a: Program, b: Program, budget: Budget) -> Iterator[tuple[Outputs, bool]]:
+def output_slices(a: Recipe, b: Recipe, budget: Budget) -> Iterator[tuple[Outputs, bool]]:
     """The outputs for a few classical outcomes at a time, each outcome once, and whether that is all of them.
 
     Both channels are the direct sums of these slices, so no array has to hold every outcome.
@@ -145,11 +143,11 @@ def output_slices(a: Program, b: Program, budget: Budget) -> Iterator[tuple[Outp
     selection = _Selection(min(1 << width, MAX_AMPLITUDES))
     a, b = _prepared(a, budget), _prepared(b, budget)
     while True:
-        first, second = (_run(side, budget, MAX_AMPLITUDES, selection=selection) for side in (a, b))
-        for state, program in ((first, a), (second, b)):
+        first, second = (_run(side, budget, selection) for side in (a, b))
+        for state, recipe in ((first, a), (second, b)):
             for output in selection.values:
-                state.settle(program.outputs[output])
-            selection.impose(state, program)
+                state.settle(recipe.outputs[output])
+            selection.impose(state, recipe)
         outputs = _side_by_side(a, b, first, second, budget)
         del first, second, state
         yield outputs, not selection.values
@@ -157,7 +155,7 @@ def output_slices(a: Program, b: Program, budget: Budget) -> Iterator[tuple[Outp
             return
 
 
-def _side_by_side(a: Program, b: Program, first: Branches, second: Branches, budget: Budget) -> Outputs:
+def _side_by_side(a: Recipe, b: Recipe, first: Branches, second: Branches, budget: Budget) -> Outputs:
     numbers = range(len(a.outputs))
     classical = frozenset(j for j in numbers if a.outputs[j] in a.classical)
     dense = [
@@ -166,24 +164,21 @@ def _side_by_side(a: Program, b: Program, first: Branches, second: Branches, bud
         if a.outputs[j] in first.dense and b.outputs[j] in second.dense and j not in classical
     ]
     others = [j for j in numbers if j not in dense]
-    for state, program in ((first, a), (second, b)):
+    for state, recipe in ((first, a), (second, b)):
         for j in others:
-            budget.check()
-            state.make_sparse(program.outputs[j])
-        state.bring_forward([program.outputs[j] for j in dense])
+            state.make_sparse(recipe.outputs[j])
+        state.bring_forward([recipe.outputs[j] for j in dense])
     columns = [np.concatenate([first.bits[a.outputs[j]], second.bits[b.outputs[j]]]) for j in others]
     split = len(first.tensor)
-    examples, rows = classes_of(_table(columns, split + len(second.tensor)))
-    error = first.error + second.error
+    examples, rows = classes_of(_table(columns, split + len(second.tensor)), budget)
+    budget.spend(30 + 5 * len(others) + len(examples) * (first.tensor[0].size + second.tensor[0].size) / 100)
     return Outputs(
         _scattered(first.tensor, rows[:split], len(examples)),
         _scattered(second.tensor, rows[split:], len(examples)),
         {j: column[examples] for j, column in zip(others, columns, strict=True)},
         dense,
         classical,
-        # |ψ><ψ| moves by at most 2δ + δ² in trace norm when ψ moves by δ. Unless its trace is kept, all
-        # of that may show in one probability.
-        error * (2 + error),
+        gap_error(first.error + second.error),
     )
 
 

@@ -13,8 +13,8 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import gate
 from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import Operation
-from sopverify.simulation.blocks import bits_of, index_of
-from sopverify.simulation.branches import Reals
+from sopverify.linalg.checked import Reals
+from sopverify.simulation.recipes import bits_of, index_of
 
 NEGLIGIBLE_AMPLITUDE = 1e-12
 

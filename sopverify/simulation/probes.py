@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from random import Random
 from typing import Literal, NamedTuple
 
 from sopverify.circuit.angle import Angle
-from sopverify.circuit.gates import gate, renumbered
+from sopverify.circuit.gates import gate
 from sopverify.circuit.model import Operation
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.witness import Witness
 from sopverify.simulation.events import SIMPLICITY, Event
 from sopverify.simulation.preparation import pauli_eigenstate
-from sopverify.simulation.schedule import Part
 
 _KINDS = ("basis", "product", "prepared")
-_WINDOW = 6
-_ROUNDING = 1e-8
+_UNSTATED_ERROR = 1e-8
+"""A witness states no error as small as this."""
 
 
 class Probe(NamedTuple):
@@ -31,7 +29,9 @@ class Probe(NamedTuple):
     def witness(self, event: Event, error: float) -> Witness:
         first, second = (min(1.0, max(0.0, p)) for p in (event.probability_a, event.probability_b))
         ending = (event.analyse, event.measured, event.outcome, first, second)
-        return Witness(self.kind, self.prepare, *ending, self.references, error=error * (error > _ROUNDING))
+        return Witness(
+            self.kind, self.prepare, *ending, self.references, error=error * (error > _UNSTATED_ERROR)
+        )
 
 
 def pauli_probe(axes: Sequence[str], values: Sequence[int]) -> Probe:
@@ -46,15 +46,6 @@ def basis_probes(width: int, count: int) -> Iterator[Probe]:
     numbers = [random.getrandbits(width) for _ in range(4 * count)]
     for number in list(dict.fromkeys([numbers[0], (1 << width) - 1, 0, *numbers]))[:count]:
         yield pauli_probe("z" * width, [number >> qubit & 1 for qubit in range(width)])
-
-
-def window_probes(width: int) -> Iterator[Probe]:
-    """A few inputs in |+> among basis states, mostly ones, so that gates with many controls fire."""
-    random = Random(width)
-    for start in range(0, width, _WINDOW):
-        axes = ["x" if start <= qubit < start + _WINDOW else "z" for qubit in range(width)]
-        yield pauli_probe(axes, [int(axis == "z") for axis in axes])
-        yield pauli_probe(axes, [random.getrandbits(1) * (axis == "z") for axis in axes])
 
 
 def product_probes(width: int, count: int) -> Iterator[Probe]:
@@ -87,20 +78,8 @@ def is_local(witness: Witness) -> bool:
     return witness.kind != "prepared" and all(len(g.qubits) == 1 for g in witness.analyse)
 
 
-def lifted(witness: Witness, part: Part, input_count: int, output_count: int) -> Witness:
-    """A witness for one independent part, as a witness for the whole problem."""
-    inputs = (*part.inputs, *range(input_count, input_count + witness.references))
-    outputs = (*part.outputs, *range(output_count, output_count + witness.references))
-    return replace(
-        witness,
-        prepare=renumbered(witness.prepare, inputs),
-        analyse=renumbered(witness.analyse, outputs),
-        measured=tuple(outputs[j] for j in witness.measured),
-    )
-
-
-def shown_by(reason: str, probe: Probe, event: Event, error: float) -> Finding:
+def shown_by(reason: str, probe: Probe, event: Event, error: float) -> Finding | None:
     """The finding of one experiment whose gap is known within `error`."""
     if event.gap <= error:
-        return Finding()
+        return None
     return Finding(reason, lower=min(1.0, event.gap - error), witness=probe.witness(event, error))

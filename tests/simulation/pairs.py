@@ -2,10 +2,11 @@
 
 import random
 
+from sopverify.circuit.model import Layout
 from sopverify.problem.match import align
 from sopverify.problem.options import Options
 from sopverify.read.files import read_text
-from tests.oracle import Op, Program, random_gate, random_program
+from tests.oracle import Op, Program, program, random_gate, random_program
 
 
 def question_of(a, b, **options):
@@ -43,3 +44,29 @@ def random_pair(seed, faults=("none", "gate", "nudge", "tiny")):
     if kind != "unitary" and not options.get("clean_ancillas"):
         options |= rng.choice([{}, {"observe": "bits"}, {"ignore_bits": ("c",)}])
     return (a, b, options) if rng.random() < 0.5 else (b, a, options)
+
+
+def fourier(qubits):
+    body = []
+    for low in range(qubits):
+        body += [Op("h", (low,))]
+        body += [Op("cp", (low, high), (f"pi/{2 ** (high - low)}",)) for high in range(low + 1, qubits)]
+    return body
+
+
+def routed(body, qubits, spare, rng):
+    """The same gates on a wider device, with swaps written as CXs, and the layout."""
+    place, result = list(range(qubits + spare)), []
+    for op in body:
+        result.append(Op(op.name, tuple(place[qubit] for qubit in op.qubits), op.angles))
+        if rng.random() < 0.3:
+            first = op.qubits[0]
+            second = rng.choice([*op.qubits[1:], rng.choice([q for q in range(len(place)) if q != first])])
+            pair = place[first], place[second]
+            result += [Op("cx", pair), Op("cx", pair[::-1]), Op("cx", pair)]
+            place[second], place[first] = pair
+    return program(qubits + spare, result), Layout(tuple(range(qubits)), tuple(place[:qubits]))
+
+
+def nudged(body, position, angle=0.02):
+    return [*body[:position], Op("rz", body[position].qubits[-1:], (angle,)), *body[position:]]

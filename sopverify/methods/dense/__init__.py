@@ -1,1 +1,4 @@
-"""Decides pairs of few qubits by dense arrays. Start with `dense`."""
+"""Decides pairs whose independent parts have up to 12 inputs each, by dense arrays. Start with `search`.
+
+`subsystems` finds the parts. `arcs` measures those that are unitary, and `simulation.diamond` the others.
+"""

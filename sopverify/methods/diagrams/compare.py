@@ -7,15 +7,15 @@ equal exactly when their outputs agree, they keep the same pairs coherent, and t
 from __future__ import annotations
 
 import math
-import random
 from collections.abc import Mapping
 from dataclasses import replace
 
 from sopverify.circuit.angle import PHASE_ROUNDING, PI, Angle
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.witness import Witness
+from sopverify.linalg.rounding import above
 from sopverify.methods.diagrams.diagrams import Bdd, Point
-from sopverify.methods.diagrams.lowering import Channel
+from sopverify.methods.diagrams.lowering import ReducedSide
 from sopverify.methods.diagrams.phases import PhaseGap, neighbouring_pairs, phase_at
 from sopverify.methods.diagrams.witnesses import basis_witness, pair_witness, with_error
 from sopverify.problem.problem import Problem
@@ -24,27 +24,30 @@ Pair = tuple[Point, Point]
 
 _OUTPUTS_SEARCHED = 8
 _PAIRS_SEARCHED = 30
-_ROUNDED_UP = 1 + 1e-9  # Covers the rounding in a sum of millions of doubles.
-
-
-def sample_parameters(problem: Problem) -> dict[str, Angle]:
-    """Values in no special relation. They lie in (0, 1), where roots, logarithms and arcsines exist."""
-    generator = random.Random(0)
-    return {name: Angle(0, generator.randrange(300, 1000), 1000) for name in problem.parameters}
+_ADDITIONS = 1 << 30
+"""More than any sum of errors or of angles has terms."""
 
 
 class Comparison:
-    def __init__(self, problem: Problem, a: Channel, b: Channel, fixed: Mapping[int, int]) -> None:
-        """With inputs in `fixed`, only the lower bound holds for the whole problem."""
+    def __init__(
+        self,
+        problem: Problem,
+        a: ReducedSide,
+        b: ReducedSide,
+        fixed: Mapping[int, int],
+        values: Mapping[str, Angle],
+    ) -> None:
+        """With inputs in `fixed`, only the lower bound holds for the whole problem. It is for `values`."""
         self._a, self._b = a, b
         self._diagrams = diagrams = a.term.diagrams
         self._exact_phase = problem.exact_phase
-        self._values = sample_parameters(problem)
+        self._values = values
         self._fixed_ones = frozenset(diagrams.inputs[index] for index, bit in fixed.items() if bit)
         self._free = [variable for index, variable in enumerate(diagrams.inputs) if index not in fixed]
 
     def finding(self, tolerance: float) -> Finding:
-        error = (self._a.term.error + self._b.term.error) * _ROUNDED_UP
+        error = above(self._a.term.error + self._b.term.error, _ADDITIONS)
+        self._diagrams.spend(50 + 5 * len(self._a.term.wires))
         found = (
             self._compare_outputs() or self._compare_coherence() or self._compare_phases(tolerance + error)
         )
@@ -95,7 +98,7 @@ class Comparison:
         spread, pairs = (0.0, []) if gap.is_zero else gap.spread(self._coherent(self._a))
         # Each set of coherent inputs may take a phase of its own, which centres its gaps on 0.
         found = Finding("Both sides reduce to one Boolean function, with the same phases.")
-        found.upper = spread / 2 * _ROUNDED_UP
+        found.upper = above(spread / 2, _ADDITIONS)
         if pairs:
             pair = self._telling_pair(gap, pairs[:_PAIRS_SEARCHED], threshold)
             growth = gap.between(*pair).substitute(self._values)
@@ -123,7 +126,7 @@ class Comparison:
         """The pair whose phases differ most, or one nearly as good that differs in a single input."""
 
         def merit(pair: Pair) -> tuple[float, bool]:
-            self._diagrams.budget.check()
+            self._diagrams.spend(30)
             growth = gap.between(*pair).substitute(self._values)
             return _distance_of(growth), _is_nonzero(growth)
 
@@ -139,20 +142,20 @@ class Comparison:
         lead = math.sin((growth / 2).phase()) / 2
         return self._witness(pair, angle, (0.5 + lead, 0.5 - lead))
 
-    def _leaks(self, channel: Channel) -> dict[Bdd, None]:
+    def _leaks(self, channel: ReducedSide) -> dict[Bdd, None]:
         """The functions of the input that the garbage holds."""
         functions = channel.functions(channel.garbage)
         return dict.fromkeys(function for function in functions if not self._diagrams.is_constant(function))
 
-    def _coherent(self, channel: Channel) -> Bdd:
+    def _coherent(self, channel: ReducedSide) -> Bdd:
         """The relation G(x) = G(x') between the inputs and their twins."""
         relation = self._diagrams.true
         for function in sorted(self._leaks(channel), key=Bdd.node_count):
-            self._diagrams.check()
+            self._diagrams.spend(5)
             relation &= function.equiv(self._diagrams.on_twins(function))
         return relation
 
-    def _keeps(self, channel: Channel, pair: Pair) -> bool:
+    def _keeps(self, channel: ReducedSide, pair: Pair) -> bool:
         value = self._diagrams.value
         return all(value(function, pair[0]) == value(function, pair[1]) for function in self._leaks(channel))
 

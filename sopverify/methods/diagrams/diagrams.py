@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 
 from oxidd.bdd import BDDFunction, BDDManager, BDDSubstitution
@@ -20,14 +21,16 @@ MAX_PLACES = 5000
 """The library recurses once for each variable, on a stack that may hold no more than 10,000 calls."""
 
 _MAX_CACHE = 1 << 22
+_QUICK_NODES = 1 << 20
 _STACK_SIZE = "OXIDD_STACK_SIZE"
+_NODE_WORK = 0.3
+"""The work of making one node. Operations that make none are counted by their callers."""
+_DEPOSIT = 1 / 4
+"""One operation may fill all the nodes and cannot be interrupted, so this share of many is paid for first."""
 
 
 class OutOfNodes(TooLarge):
     """The diagrams outgrew their nodes. Another order of the variables may do better."""
-
-
-OUT_OF_NODES = (OutOfNodes, DDMemoryError)
 
 
 def _new_manager(nodes: int) -> BDDManager:
@@ -52,6 +55,9 @@ class Diagrams:
         self, order: Sequence[int], input_count: int, slots: Sequence[int], nodes: int, budget: Budget
     ) -> None:
         """`order` lists the places from the root down; `slots` counts the path variables of each."""
+        self._paid = int(nodes * _DEPOSIT) if nodes > _QUICK_NODES else 0
+        budget.spend(500 + sum(slots) + nodes / 300 + self._paid * _NODE_WORK)
+        self._collections = 0
         self.budget = budget
         self._nodes = nodes
         self._manager = _new_manager(nodes)
@@ -64,13 +70,36 @@ class Diagrams:
         self.twins = [blocks[place][-1] for place in range(input_count)]
         self.variable = self._manager.var
 
-    def check(self) -> None:
-        """Keeps to the budget, and frees unused nodes."""
-        self.budget.check()
-        if self._manager.approx_num_inner_nodes() > self._collect_at:
+    def spend(self, work: float) -> None:
+        """Counts some work and that of the new nodes, and frees unused nodes."""
+        count = self._manager.approx_num_inner_nodes()  # With one thread, it is exact.
+        # When nearly full, the library frees nodes by itself and at its own pace. Nothing may hang on that.
+        if count > self._nodes * 7 // 8 or self._manager.gc_count() > self._collections:
+            self._pay_for_all()
+            raise OutOfNodes(f"the decision diagrams need more than {self._nodes} nodes")
+        if count > self._paid:
+            work, self._paid = work + (count - self._paid) * _NODE_WORK, count
+        self.budget.spend(work)
+        if count > self._collect_at:
             self._manager.gc()
-            if self._manager.num_inner_nodes() > self._collect_at * 3 // 4:
+            self._paid, self._collections = self._manager.approx_num_inner_nodes(), self._manager.gc_count()
+            if self._paid > self._collect_at * 3 // 4:
                 raise OutOfNodes(f"the decision diagrams need more than {self._nodes} nodes")
+
+    def _pay_for_all(self) -> None:
+        """After an operation that filled the nodes."""
+        unpaid, self._paid = self._nodes - self._paid, self._nodes
+        self.budget.spend(unpaid * _NODE_WORK)
+
+    @contextmanager
+    def until_full(self) -> Iterator[None]:
+        """Leaves the block when the nodes run out."""
+        try:
+            yield
+        except OutOfNodes:
+            pass
+        except DDMemoryError:
+            self._pay_for_all()
 
     def constant(self, value: int) -> Bdd:
         return self.true if value else self.false
@@ -88,6 +117,7 @@ class Diagrams:
         return function.unique(self.variable(variable))
 
     def depends(self, function: Bdd, variable: int) -> bool:
+        self.budget.spend(1.5)
         return self.derivative(function, variable).satisfiable()
 
     def reads_inputs(self, function: Bdd) -> bool:
@@ -117,7 +147,7 @@ class Diagrams:
         queue: deque[tuple[Bdd, tuple[int, ...]]] = deque([(function, ())])
         seen = {self.false}
         while True:
-            self.budget.check()
+            self.budget.spend(2)
             node, ones = queue.popleft()
             if node in seen:
                 continue

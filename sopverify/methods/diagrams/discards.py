@@ -27,7 +27,7 @@ def _clear_copies(term: PathSum, garbage: set[int], keepers: dict[int, int], sta
     """(⊕ with discard): !{D, Q ⊕ f(D)} = !{D, Q}."""
     for path, keeper in keepers.items():
         for wire in sorted(term.holders[path] & garbage - {keeper}):
-            term.diagrams.check()
+            term.diagrams.spend(8)
             formula = term.wires[wire]
             change = term.formula(term.diagrams.derivative(formula.function, path), formula.paths)
             if _is_discarded(term, change, keepers):
@@ -38,7 +38,7 @@ def _clear_copies(term: PathSum, garbage: set[int], keepers: dict[int, int], sta
 def _drop_phases(term: PathSum, keepers: dict[int, int], stage: Stage) -> None:
     """(phase with discard): e^{iθ·f(D)} !D = !D."""
     for path in keepers:
-        term.diagrams.check()
+        term.diagrams.spend(8)
         for unit, _, formula in term.summands_with(path):
             if _is_discarded(term, formula, keepers):
                 stage.record("phase with discard", term.name(path))

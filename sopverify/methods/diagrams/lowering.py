@@ -19,7 +19,7 @@ from sopverify.problem.problem import Dilation
 _WATCH_EVERY = 7  # Counting nodes costs as much as a step. An odd period falls in with no gate pattern.
 
 
-class Channel(NamedTuple):
+class ReducedSide(NamedTuple):
     """A path sum, and which of its wires are kept. A classical output has a copy among the garbage."""
 
     term: PathSum
@@ -48,13 +48,13 @@ class Lowering:
     """The size of one wire's diagram at which to give up on this order of the variables."""
     gates_done: int = 0
 
-    def channel(self, side: Dilation, classical: Collection[int], fixed: Mapping[int, int]) -> Channel:
+    def channel(self, side: Dilation, classical: Collection[int], fixed: Mapping[int, int]) -> ReducedSide:
         """The reduced channel. The inputs in `fixed` have that value instead of a variable."""
         term = self.isometry(side, fixed)
         copies = dict(enumerate(sorted(classical), start=max(side.wires, default=0) + 1))
         for wire, output in copies.items():
             term.set_wire(wire, term.wires[side.outputs[output]])
-        channel = Channel(term, side.outputs, side.garbage + tuple(copies))
+        channel = ReducedSide(term, side.outputs, side.garbage + tuple(copies))
         self.finish(channel)
         self.stage.before += term.created
         self.stage.after += len(term.paths)
@@ -64,6 +64,7 @@ class Lowering:
         diagrams = self.diagrams
         term = PathSum(diagrams, self.units)
         places = {wire: place for place, wire in enumerate(side.wires)}
+        diagrams.spend(3 * len(places))
         for wire, place in places.items():
             is_free = place < len(side.inputs) and place not in fixed
             start = diagrams.variable(diagrams.inputs[place]) if is_free else None
@@ -71,6 +72,7 @@ class Lowering:
         values = term.wires
         earlier: dict[int, Formula] = {}  # What each wire held before its last flip.
         for number, (kind, wires, angle) in enumerate(self._steps(side)):
+            diagrams.spend(8)
             if kind == PHASE:
                 term.add_angle(angle, term.product([values[wire] for wire in wires]))
             elif kind == FLIP:
@@ -87,14 +89,13 @@ class Lowering:
                 term.set_wire(wires[0], second)
                 term.set_wire(wires[1], first)
             if self.wire_limit and wires and number % _WATCH_EVERY == 0:
-                _watch(values[wires[-1]], self.wire_limit)
+                self._watch(values[wires[-1]], self.wire_limit)
         return term
 
     def _steps(self, side: Dilation) -> Iterator[tuple[str, list[int], Angle]]:
         """The Hadamard of a rotation waits until its wire is used, since the next rotation may undo it."""
         waiting: dict[int, None] = {}
         for gate in side.gates:
-            self.diagrams.check()
             self.gates_done += 1
             for kind, operands, angle, is_frame in local_steps(gate.name, gate.angles, gate.controls):
                 wires = [gate.qubits[operand] for operand in operands]
@@ -110,7 +111,7 @@ class Lowering:
         for wire in waiting:
             yield HADAMARD, [wire], ZERO
 
-    def finish(self, channel: Channel) -> None:
+    def finish(self, channel: ReducedSide) -> None:
         """Applies every rule until no more variables go."""
         term = channel.term
         settle(term, self.stage)
@@ -137,7 +138,8 @@ class Lowering:
         finest = min((multiple & -multiple for _, multiple, _ in term.summands_with(path)), default=HALF_TURN)
         return finest / HALF_TURN < self.allowance - term.error
 
-
-def _watch(formula: Formula, limit: int) -> None:
-    if formula.function.node_count() > limit:
-        raise OutOfNodes(f"a wire needs more than {limit} nodes")
+    def _watch(self, formula: Formula, limit: int) -> None:
+        count = formula.function.node_count()
+        self.diagrams.spend(count / 30)
+        if count > limit:
+            raise OutOfNodes(f"a wire needs more than {limit} nodes")

@@ -27,8 +27,8 @@ def slot_counts(problem: Problem, most: int, budget: Budget) -> list[int]:
     counts: Counter[int] = Counter()
     for side in (problem.a, problem.b):
         places = {wire: place for place, wire in enumerate(side.wires)}
+        budget.spend(len(side.gates))
         for gate in side.gates:
-            budget.check()
             if gate.name not in ("x", "swap"):
                 for wire in moved_qubits(gate):
                     counts[places[wire]] += 1
@@ -39,7 +39,8 @@ def slot_counts(problem: Problem, most: int, budget: Budget) -> list[int]:
 def candidate_orders(problem: Problem, budget: Budget) -> list[Order]:
     """Different orders. Those that keep ties short come first."""
     sides = [_ties(side, budget) for side in (problem.a, problem.b)]
-    starts = [build(ties, budget) for build in (_first_met, _strongest_first, _spliced) for ties in sides]
+    budget.spend(100 + 10 * sum(map(len, sides)) + 5 * place_count(problem))
+    starts = [build(ties) for build in (_first_met, _strongest_first, _spliced) for ties in sides]
     rest = [*starts[0], *starts[1], *range(place_count(problem))]
     # What is computed first goes lowest, where later functions can share its nodes.
     orders = dict.fromkeys(tuple(dict.fromkeys(start + rest))[::-1] for start in [*starts, sorted(rest)])
@@ -50,8 +51,8 @@ def _ties(side: Dilation, budget: Budget) -> Ties:
     """Swaps are seen through, and a small rotation is a weak tie."""
     places = {wire: place for place, wire in enumerate(side.wires)}
     ties: Ties = {}
+    budget.spend(2 * len(side.gates))
     for gate in side.gates:
-        budget.check()
         if gate.name == "swap" and not gate.controls:
             first, second = gate.qubits
             places[first], places[second] = places[second], places[first]
@@ -70,17 +71,15 @@ def _length(ties: Ties, order: Order) -> float:
     return sum(strength * abs(levels[first] - levels[second]) for (first, second), strength in ties.items())
 
 
-def _first_met(ties: Ties, budget: Budget) -> list[int]:
+def _first_met(ties: Ties) -> list[int]:
     """Suits chains, such as carries."""
-    budget.check()
     return list(dict.fromkeys(itertools.chain.from_iterable(ties)))
 
 
-def _spliced(ties: Ties, budget: Budget) -> list[int]:
+def _spliced(ties: Ties) -> list[int]:
     """Suits trees: when two runs of places first meet, the shorter goes in just after its partner."""
     runs = {place: [place] for pair in ties for place in pair}
     for pair in ties:
-        budget.check()
         guest, host = sorted(pair, key=lambda place: len(runs[place]))
         if runs[guest] is not runs[host]:
             after = runs[host].index(host) + 1
@@ -89,11 +88,10 @@ def _spliced(ties: Ties, budget: Budget) -> list[int]:
     return [place for first, run in runs.items() if run[0] == first for place in run]
 
 
-def _strongest_first(ties: Ties, budget: Budget) -> list[int]:
+def _strongest_first(ties: Ties) -> list[int]:
     """Suits Fourier arithmetic: next comes the place with the largest share of its ties to those taken."""
     partners: defaultdict[int, list[tuple[int, float]]] = defaultdict(list)
     for (first, second), strength in ties.items():
-        budget.check()
         partners[first].append((second, strength))
         partners[second].append((first, strength))
     totals = {place: sum(strength for _, strength in listed) or 1.0 for place, listed in partners.items()}
@@ -102,7 +100,6 @@ def _strongest_first(ties: Ties, budget: Budget) -> list[int]:
     queue = [(0.0, rank, place) for place, rank in ranks.items()]
     order = []
     while queue:
-        budget.check()
         _, _, place = heapq.heappop(queue)
         if shares.pop(place, None) is not None:
             order.append(place)

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from sopverify.budget import GaveUp
+from sopverify.budget import DoesNotApply
 from sopverify.circuit.angle import Angle
 from sopverify.methods.diagrams.diagrams import Bdd, Diagrams
 from sopverify.methods.diagrams.slices import WeightedSum
@@ -19,7 +19,7 @@ from sopverify.methods.diagrams.units import HALF_TURN, TURN, TURNS, Units
 NO_PATHS: frozenset[int] = frozenset()
 
 
-class TooManyPaths(GaveUp):
+class TooManyPaths(DoesNotApply):
     """The rules do not keep up with the Hadamard gates, whatever the order of the variables."""
 
 
@@ -168,7 +168,7 @@ class PathSum:
         cofactor = self.diagrams.cofactor
 
         def replaced(formula: Formula) -> Formula:
-            self.diagrams.check()
+            self.diagrams.spend(12)
             function = cofactor(formula.function, path, 0)
             if value.function.satisfiable():
                 function = value.function.ite(cofactor(formula.function, path, 1), function)

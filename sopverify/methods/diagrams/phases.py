@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 
 from sopverify.circuit.angle import ZERO, Angle
+from sopverify.linalg.rounding import above
 from sopverify.methods.diagrams.diagrams import Bdd, Point
 from sopverify.methods.diagrams.pathsum import PathSum
 from sopverify.methods.diagrams.slices import Slices, WeightedSum
@@ -14,7 +15,7 @@ from sopverify.methods.diagrams.slices import Slices, WeightedSum
 def phase_at(term: PathSum, point: Point) -> Angle:
     multiples = dict(term.global_phase)
     for unit, multiple, formula in term.summands.values():
-        term.diagrams.budget.check()
+        term.diagrams.spend(5)
         multiples[unit] = multiples.get(unit, 0) + multiple * term.diagrams.value(formula.function, point)
     return sum((term.units.angle(unit, multiple) for unit, multiple in multiples.items()), ZERO)
 
@@ -27,7 +28,7 @@ class PhaseGap:
         sums: dict[int, WeightedSum] = {}
         for sign, term in ((-1, a), (1, b)):
             for unit, multiple, (function, _) in term.summands.values():
-                self._diagrams.budget.check()
+                self._diagrams.spend(5)
                 if unit not in sums:
                     sums[unit] = WeightedSum(self._diagrams, unit)
                 sums[unit].add(sign * multiple, function)
@@ -54,7 +55,7 @@ class PhaseGap:
         """
         bound, pairs = 0.0, []
         for unit, part in self._parts.items():
-            self._diagrams.check()
+            self._diagrams.spend(4 * len(part.digits))
             multiple, found = self._range(part) if coherent.valid() else self._largest(unit, part, coherent)
             if multiple:
                 angle = self._units.angle(unit, multiple)
@@ -81,7 +82,7 @@ class PhaseGap:
 def _size_of(angle: Angle) -> float:
     """A bound on the absolute value that is never 0, since the angle may be too small for a double."""
     try:
-        return math.inf if angle.parameters else abs(float(angle)) + 1e-300
+        return math.inf if angle.parameters else above(abs(float(angle)), 4) + 1e-300
     except OverflowError:
         return math.inf
 

@@ -10,17 +10,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sopverify.circuit.angle import PHASE_ROUNDING
+from sopverify.circuit.gates import renumbered
 from sopverify.evidence.witness import Witness
+from sopverify.linalg.rounding import LIBM, UNIT, above, dot_error
 from sopverify.methods.diagrams.diagrams import Bdd
-from sopverify.methods.diagrams.lowering import Channel, Lowering
-from sopverify.methods.diagrams.miters import moved
+from sopverify.methods.diagrams.lowering import Lowering, ReducedSide
 from sopverify.methods.diagrams.pathsum import Formula, PathSum, TooManyPaths
 from sopverify.methods.diagrams.rules import settle
 from sopverify.methods.diagrams.units import HALF_TURN, TURNS
 from sopverify.problem.problem import Dilation
 
 _MAX_ENUMERATED = 14
-_SUMMAND_ROUNDING = 1e-14  # Bounds what one summand, or the final sum, adds to the error of a path.
+_SUMMAND_ROUNDING = PHASE_ROUNDING + LIBM + dot_error(1)
+"""What a summand adds to the error of a path: its angle, its exponential and a product. A sum adds less."""
 
 
 class Probability(NamedTuple):
@@ -31,8 +34,8 @@ class Probability(NamedTuple):
 def probability(lowering: Lowering, side: Dilation, witness: Witness) -> Probability:
     """The witness names an outcome and has no references. Raises TooManyPaths if the sum stays large."""
     assert witness.outcome is not None
-    prepare = moved(witness.prepare, dict(enumerate(side.inputs)))
-    analyse = moved(witness.analyse, dict(enumerate(side.outputs)))
+    prepare = renumbered(witness.prepare, side.inputs)
+    analyse = renumbered(witness.analyse, side.outputs)
     experiment = replace(side, gates=[*prepare, *side.gates, *analyse])
     term = lowering.isometry(experiment, dict.fromkeys(range(len(side.inputs)), 0))
     for output, bit in zip(witness.measured, witness.outcome, strict=True):
@@ -41,12 +44,14 @@ def probability(lowering: Lowering, side: Dilation, witness: Witness) -> Probabi
             return Probability(0.0, term.error**2)
         _project(term, wire, side.wires.index(wire), bit)
         settle(term, lowering.stage)
-    lowering.finish(Channel(term, (), side.wires))
-    logarithms = np.full(2, float(term.scale))
-    for paths in _components(term):
-        logarithms += np.log2(np.maximum(_weight(term, paths), 1e-300))
-    value, at_most = np.exp2(np.minimum(logarithms, 0))
-    return Probability(float(value), (math.sqrt(at_most) + term.error) ** 2 + 1e-10)
+    lowering.finish(ReducedSide(term, (), side.wires))
+    logarithms = [np.full(2, float(term.scale))]
+    logarithms += [np.log2(np.maximum(_weight(term, paths), 1e-300)) for paths in _components(term)]
+    value, at_most = map(math.fsum, zip(*logarithms, strict=True))
+    # Each logarithm has an error relative to its size, and its weight one of a few operations.
+    at_most += (LIBM + 2 * UNIT) * math.fsum(abs(pair[1]) + 4 for pair in logarithms)
+    value, at_most = (2.0 ** min(logarithm, 0) for logarithm in (value, at_most))
+    return Probability(value, above((math.sqrt(at_most) + term.error) ** 2, 16))
 
 
 def _project(term: PathSum, wire: int, place: int, bit: int) -> None:
@@ -73,6 +78,7 @@ def _components(term: PathSum) -> Iterator[list[int]]:
 
 def _weight(term: PathSum, paths: list[int]) -> tuple[float, float]:
     """Σ |amplitude|² over the values of the wires, for one group: as computed, and at most."""
+    term.diagrams.budget.spend(50)
     numbers = np.arange(1 << len(paths))
     bits = {path: (numbers >> index & 1).astype(bool) for index, path in enumerate(paths)}
 
@@ -87,11 +93,11 @@ def _weight(term: PathSum, paths: list[int]) -> tuple[float, float]:
     summands = dict.fromkeys(summand for path in paths for summand in term.summands_with(path))
     factors = np.ones(len(numbers), dtype=complex)
     for unit, multiple, formula in summands:
-        term.diagrams.budget.check()
+        term.diagrams.budget.spend(30 + formula.function.node_count() * (5 + len(numbers) / 500))
         factors[table(formula.function, {})] *= np.exp(1j * term.units.angle(unit, multiple).phase())
     labels = np.zeros_like(numbers)
     for wire in set().union(*[term.holders[path] for path in paths]):
-        term.diagrams.budget.check()
+        term.diagrams.budget.spend(50 + len(numbers) / 10)
         _, labels = np.unique(2 * labels + table(term.wires[wire].function, {}), return_inverse=True)
     sizes = np.hypot(np.bincount(labels, factors.real), np.bincount(labels, factors.imag))
     counts = np.bincount(labels)

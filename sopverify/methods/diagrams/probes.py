@@ -10,12 +10,12 @@ from itertools import islice
 from sopverify.evidence.finding import Finding
 from sopverify.methods.diagrams.compare import Comparison
 from sopverify.methods.diagrams.diagrams import Bdd
-from sopverify.methods.diagrams.lowering import Channel, Lowering
+from sopverify.methods.diagrams.lowering import Lowering, ReducedSide
 from sopverify.methods.diagrams.pathsum import TooManyPaths
 from sopverify.methods.diagrams.witnesses import with_error
 from sopverify.problem.problem import Problem
 
-Probe = dict[int, int]
+FixedInputs = dict[int, int]
 """Values for some inputs. The others stay variables."""
 
 _RANDOM_ROUNDS = 2
@@ -23,7 +23,7 @@ _FREE_INPUTS = 8
 _HINTS = 4
 
 
-def random_probes(input_count: int) -> Iterator[Probe]:
+def random_probes(input_count: int) -> Iterator[FixedInputs]:
     """Basis states, and then small subspaces, in which phases show too."""
     generator = random.Random(0)
     yield dict.fromkeys(range(input_count), 1)
@@ -33,7 +33,7 @@ def random_probes(input_count: int) -> Iterator[Probe]:
             yield {index: generator.getrandbits(1) for index in fixed}
 
 
-def hinted_probes(classical: Channel, other: Channel) -> list[Probe]:
+def hinted_probes(classical: ReducedSide, other: ReducedSide) -> list[FixedInputs]:
     """The inputs on which the path variables that `other` has left are likely to matter."""
     diagrams = other.term.diagrams
     outputs = zip(classical.functions(classical.outputs), other.functions(other.outputs), strict=True)
@@ -47,7 +47,7 @@ def hinted_probes(classical: Channel, other: Channel) -> list[Probe]:
     return probes
 
 
-def _leftovers(channel: Channel) -> Iterator[Bdd]:
+def _leftovers(channel: ReducedSide) -> Iterator[Bdd]:
     term = channel.term
     for path in term.paths:
         for derivative in term.derivative(path).values():
@@ -55,15 +55,15 @@ def _leftovers(channel: Channel) -> Iterator[Bdd]:
     yield from channel.functions(channel.garbage)
 
 
-def run_probe(lowering: Lowering, problem: Problem, probe: Probe, tolerance: float) -> Finding | None:
+def run_probe(lowering: Lowering, problem: Problem, probe: FixedInputs, tolerance: float) -> Finding | None:
     """A lower bound for a problem without parameters. None if neither side is classical on these inputs."""
     a, b = _channel(lowering, problem, True, probe), _channel(lowering, problem, False, probe)
     if a and b:
-        return replace(Comparison(problem, a, b, probe).finding(tolerance), upper=1.0)
+        return replace(Comparison(problem, a, b, probe, {}).finding(tolerance), upper=1.0)
     classical = a or b
     if classical is None:
         return None
-    witness = Comparison(problem, classical, classical, probe).sure_event()
+    witness = Comparison(problem, classical, classical, probe, {}).sure_event()
     if witness is None:
         return Finding()
     from sopverify.methods.diagrams.probability import probability  # It imports NumPy.
@@ -79,7 +79,7 @@ def run_probe(lowering: Lowering, problem: Problem, probe: Probe, tolerance: flo
     return Finding(reason, lower, witness=witness)
 
 
-def _channel(lowering: Lowering, problem: Problem, is_a: bool, probe: Probe) -> Channel | None:
+def _channel(lowering: Lowering, problem: Problem, is_a: bool, probe: FixedInputs) -> ReducedSide | None:
     """One side on the probe, if it is classical there."""
     try:
         channel = lowering.channel(problem.a if is_a else problem.b, problem.classical, probe)

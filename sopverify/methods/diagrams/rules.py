@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from sopverify.evidence.trace import Stage
+from sopverify.linalg.rounding import above
 from sopverify.methods.diagrams.pathsum import Formula, PathSum
 from sopverify.methods.diagrams.slices import Slices
 from sopverify.methods.diagrams.units import EIGHTH_TURN, HALF_TURN, QUARTER_TURN, TURN, TURN_BITS, TURNS
@@ -43,7 +44,7 @@ def settle(term: PathSum, stage: Stage) -> None:
         waiting = [path for path in term.touched if not term.holders[path]]
         term.touched.clear()
         for path in sorted(waiting, key=term.paths.__getitem__, reverse=True):
-            term.diagrams.check()
+            term.diagrams.spend(50)
             if path in term.paths and not term.holders[path]:
                 term.touched.discard(path)
                 _sum_out(term, path, stage)
@@ -131,7 +132,7 @@ def round_slope(term: PathSum, path: int, allowance: float, stage: Stage) -> Non
     # Less its nearest quarter turn, the derivative has its eighth turn as its sign.
     excess = Slices(lowest, digits[:-2])
     largest = max(abs(excess.extreme(term.diagrams.true, sign)[0]) for sign in (1, -1))
-    error = largest / TURN * math.tau * (1 + 1e-12)
+    error = above(largest / TURN * math.tau, 3)
     if 0 < error <= allowance:
         stage.record("round", term.name(path))
         for unit, _, formula in (summands := term.summands_with(path)):

@@ -46,6 +46,7 @@ class WeightedSum:
         self._unit = unit
 
     def add(self, weight: int, function: Bdd) -> None:
+        self._diagrams.spend(3)
         if self._diagrams.is_constant(function):
             self.constant += weight * function.valid()
         elif ~function in self.weights:
@@ -73,7 +74,7 @@ class WeightedSum:
         for function, weight in self.weights.items():
             file(weight, function)
         while starting:
-            self._diagrams.check()
+            self._diagrams.spend(10)
             variable, step = min(starting), WeightedSum(self._diagrams, self._unit)
             for function, weight in starting.pop(variable).items():
                 is_zero = not (weight % TURN if self._unit == TURNS else weight)
@@ -104,6 +105,7 @@ class WeightedSum:
         constant %= 1 << width
         lowest = min([*columns, _lowest_one(constant) if constant else width])
         for position in range(lowest, width):
+            self._diagrams.spend(2)
             digit = self._diagrams.constant(constant >> position & 1)
             carries = columns[position + 1] if position + 1 < width else None
             yield position, self._add_column(digit, columns.pop(position, []), carries)
@@ -117,7 +119,7 @@ class WeightedSum:
         """Adds the column to `digit` with full adders, two entries at a time."""
         false = self._diagrams.false
         for index in range(0, len(column), 2):
-            self._diagrams.check()
+            self._diagrams.spend(2)
             first, second = column[index], column[index + 1] if index + 1 < len(column) else false
             odd = first ^ second
             if carries is not None and (carry := odd.ite(digit, first)) != false:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from sopverify.circuit.angle import ONE, PI, Angle
+from sopverify.linalg.rounding import UNIT
 
 TURNS = 0
 """The unit of the dyadic multiples of π. Its multiples count modulo TURN; no other unit's wrap."""
@@ -18,7 +19,8 @@ Parts = tuple[tuple[int, int], ...]
 """An angle as pairs (unit, multiple)."""
 
 _SPARE_BITS = 128  # A new unit is this many halvings below the angle that it is made for.
-_ROUNDING = 1e-15  # Bounds the relative error of the few double operations that measure a snap.
+_ROUNDING = 8 * UNIT
+"""A value takes four roundings (a fraction, π, their product and a sum), and a distance from it one more."""
 _LARGEST_SNAPPED = 10**9
 
 

@@ -12,7 +12,7 @@ from sopverify.evidence.witness import Witness
 
 Bits = Sequence[int]
 
-_ROUNDING = 1e-9
+_UNSTATED_ERROR = 1e-9
 
 
 def basis_witness(start: Bits, end: Bits, probability_a: float, probability_b: float) -> Witness:
@@ -40,7 +40,7 @@ def pair_witness(
 
 def with_error(witness: Witness, error: float) -> Witness:
     """The witness, for probabilities that may each be off by `error` more."""
-    return replace(witness, error=witness.error + error) if error > _ROUNDING else witness
+    return replace(witness, error=witness.error + error) if error > _UNSTATED_ERROR else witness
 
 
 def _flips(bits: Bits) -> tuple[Operation, ...]:

@@ -1,1 +1,1 @@
-"""Refutes wide pairs by the states and observables of chosen inputs. Start with `observables`."""
+"""Refutes any pair of up to 25 qubits by the state vectors of a few inputs. Start with `search`."""

@@ -19,17 +19,24 @@ from sopverify.simulation.preparation import pauli_eigenstate
 
 _MAX_PHASE_WIDTH = 7
 _NEGLIGIBLE_ANGLE = 1e-12
+"""A rotation this near to a Clifford one is taken for it, and charged."""
 
 
 class RotationForm:
     """C·R_m···R_1, up to a global phase. Rotations about one axis merge if those between commute with it."""
 
-    def __init__(self, width: int, zeros: int) -> None:
+    def __init__(self, width: int, zeros: int, budget: Budget) -> None:
         """`zeros` is the mask of the wires that start in |0>."""
+        budget.spend(width)
+        self._budget = budget
         self.width = width
         self.zeros = zeros
         self.error = 0.0
-        """A bound on the operator norm of what rounding has changed."""
+        """The sum of what rounding has changed, in the operator norm.
+
+        Each phase and each merge costs STEP_ROUNDING. That covers the angle as it was read, and the few
+        operations on numbers below 2π that merge it or measure its distance from a quarter turn.
+        """
         self._undo = Tableau({wire: wire for wire in range(width)})
         """C†."""
         self._rotations: dict[int, Rotation] = {}
@@ -52,16 +59,18 @@ class RotationForm:
 
     def before_clifford(self, pauli: Pauli) -> Pauli:
         """C†·P·C."""
+        self._budget.spend(3 + 1.5 * (pauli.x.bit_count() + pauli.z.bit_count()))
         return self._undo.image(pauli)
 
     def rename(self, wires: Sequence[int]) -> None:
         """Appends the permutation that moves `wires[k]` to wire k."""
         self._undo.prepend_renaming(dict(enumerate(wires)))
 
-    def append(self, gates: Iterable[Operation], budget: Budget) -> None:
+    def append(self, gates: Iterable[Operation]) -> None:
         for operation in gates:
-            budget.check()
-            for kind, local, angle, _ in local_steps(operation.name, operation.angles, operation.controls):
+            steps = local_steps(operation.name, operation.angles, operation.controls)
+            self._budget.spend(3 + 2 * len(steps))
+            for kind, local, angle, _ in steps:
                 wires = [operation.qubits[index] for index in local]
                 if kind == PHASE:
                     self._phase(angle.phase(), wires)
@@ -87,6 +96,7 @@ class RotationForm:
         """Expands the projector Π(1 − Z)/2 into one rotation for each set of its wires."""
         if len(wires) > _MAX_PHASE_WIDTH:
             raise DoesNotApply("a gate is too wide")
+        self._budget.spend(6 * ((1 << len(wires)) - 1))
         self.error += STEP_ROUNDING
         for size in range(1, len(wires) + 1):
             share = angle * (-1) ** (size + 1) / 2 ** (len(wires) - 1)
@@ -103,6 +113,7 @@ class RotationForm:
             return False
         self.error += rest
         if quarters % 4:
+            self._budget.spend(self.width if only_x_of is None else 2)
             self._undo.append_turn(axis, -quarters, only_x_of)
         return True
 
@@ -131,28 +142,26 @@ class RotationForm:
     def _partner(self, axis: Pauli) -> int | None:
         """The time of a rotation about this axis that commutes with all later ones."""
         if self._times.get(axis):
-            for time, (other, _) in reversed(self._rotations.items()):
-                if other == axis:
-                    return time
-                if other.anticommutes(axis):
-                    break
+            for passed, (time, (other, _)) in enumerate(reversed(self._rotations.items())):
+                if other == axis or other.anticommutes(axis):
+                    self._budget.spend(passed / 2)
+                    return time if other == axis else None
         return None
 
     def _remove(self, time: int) -> None:
         self._times[self._rotations.pop(time).axis].remove(time)
 
-    def cancel_around(self, budget: Budget) -> list[Rotation]:
+    def cancel_around(self) -> list[Rotation]:
         """Moves first rotations on the inputs to the very end, wherever they merge there, and lists them.
 
         Each move turns the channel Φ into R∘Φ∘R†, which is as far from the identity.
         """
         moved, kept = [], list[Pauli]()
         for time in list(self._rotations):
-            budget.check()
             if time not in self._rotations:
                 continue
             axis, angle = rotation = self._rotations[time]
-            if not (axis.x | axis.z) & self.zeros and not any(map(axis.anticommutes, reversed(kept))):
+            if not (axis.x | axis.z) & self.zeros and self._commutes(axis, kept):
                 image = self.before_clifford(axis)
                 if self._partner(self._plain(image, angle).axis) not in (None, time):
                     self._remove(time)
@@ -162,12 +171,20 @@ class RotationForm:
             kept.append(axis)
         return moved
 
+    def _commutes(self, axis: Pauli, others: list[Pauli]) -> bool:
+        passed = next(
+            (k for k, other in enumerate(reversed(others)) if axis.anticommutes(other)), len(others)
+        )
+        self._budget.spend(2 + passed / 3)
+        return passed == len(others)
+
 
 def form_of(side: Dilation, budget: Budget) -> RotationForm:
     """The side with input i starting on wire i, and output j ending on wire j."""
     number = {wire: position for position, wire in enumerate(side.wires)}
-    form = RotationForm(len(number), (1 << len(number)) - (1 << len(side.inputs)))
-    form.append(renumbered(side.gates, number), budget)
+    form = RotationForm(len(number), (1 << len(number)) - (1 << len(side.inputs)), budget)
+    budget.spend(2 * len(side.gates))
+    form.append(renumbered(side.gates, number))
     form.rename([number[wire] for wire in side.outputs + side.garbage])
     return form
 

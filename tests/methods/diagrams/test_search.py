@@ -6,21 +6,23 @@ from fractions import Fraction
 
 import pytest
 
-from sopverify.budget import Budget
+from sopverify.budget import Budget, OutOfTime
 from sopverify.circuit.angle import PI, Angle
 from sopverify.circuit.gates import gate, inverse_gates
-from sopverify.methods.diagrams.check import check
-from sopverify.methods.diagrams.compare import sample_parameters
+from sopverify.methods.diagrams.search import search
+from sopverify.methods.method import Task
 from sopverify.problem.problem import Problem
+from sopverify.problem.samples import sample_values
 from tests.methods.diagrams import circuits, dense
 from tests.methods.diagrams.circuits import THETA, controlled, decomposed, phase
 from tests.methods.diagrams.dense import dilation
+from tests.simulation.methods import best_of
 
 TOLERANCE = 1e-5
 
 
 def checked(a, b, tolerance=TOLERANCE, **options):
-    return check(Problem(a, b, **options), tolerance, Budget())
+    return best_of(search, Problem(a, b, **options), tolerance)
 
 
 def ones(witness):
@@ -28,7 +30,7 @@ def ones(witness):
 
 
 def assert_sound(problem, found):
-    lower, upper = dense.distance(problem.bound(sample_parameters(problem)))
+    lower, upper = dense.distance(problem.bound(next(sample_values(problem.parameters), {})))
     assert found.lower <= upper + 1e-9
     assert found.upper >= lower - 1e-9
     assert not found.differs or upper > 1e-12
@@ -44,7 +46,7 @@ def test_bounds_and_witnesses_match_dense_channels():
     outcomes = Counter()
     for seed in range(300):
         problem, tolerance = circuits.random_problem(random.Random(seed)), TOLERANCE if seed % 4 else 0
-        found = check(problem, tolerance, Budget())
+        found = best_of(search, problem, tolerance)
         assert_sound(problem, found)
         outcomes[found.proves(tolerance), found.refutes(tolerance)] += 1
     assert outcomes[True, False] > 70
@@ -117,7 +119,7 @@ def test_circuits_with_clean_ancillas_cancel_in_a_miter():
     b = dilation([*layer, *decomposed(circuits.ladder_mcx(3)), *layer], 4, 2)
     assert checked(a, b).upper == 0
     faulty = Problem(a, dilation([gate("cz", 0, 1), *b.gates], 4, 2))
-    found = check(faulty, TOLERANCE, Budget())
+    found = best_of(search, faulty, TOLERANCE)
     assert found.lower == 1
     assert_sound(faulty, found)
 
@@ -156,7 +158,7 @@ def test_parameters_stay_symbolic():
 
 
 def test_an_angle_with_no_value_at_the_sampled_parameters_refutes_nothing():
-    undefined = phase((THETA - Angle.of(2)).apply("log"), 0)
+    undefined = phase((THETA - Angle.of(10**20)).apply("log"), 0)
     assert not checked(dilation([], 1), dilation([undefined], 1), parameters=("theta",)).settles(TOLERANCE)
 
 
@@ -171,15 +173,25 @@ def test_a_fault_is_found_where_the_diagrams_blow_up():
     assert (found.lower, found.witness.kind) == (1, "basis")
 
 
-def test_a_spent_budget_gives_trivial_bounds():
+def test_the_work_is_the_same_each_time_and_follows_the_nodes():
+    def work(gates):
+        side, budget = dilation(gates, 28), Budget()
+        assert next(search(Task(Problem(side, side), TOLERANCE), budget)).upper == 0
+        return budget.spent
+
+    tangled = circuits.random_gates(random.Random(0), 28, 55, ("ccx",))
+    assert work(tangled) == work(tangled) > 2 * work(tangled[:1] * 55)
+
+
+def test_a_spent_budget_is_not_hidden():
     side = dilation(circuits.ripple_adder(4), 8, 1)
-    found = check(Problem(side, side), TOLERANCE, Budget(-1))
-    assert (found.lower, found.upper) == (0, 1)
+    with pytest.raises(OutOfTime):
+        next(search(Task(Problem(side, side), TOLERANCE), Budget(-1)))
 
 
 def test_a_traced_finding_lists_its_steps_and_pickles():
     problem = Problem(dilation([gate("ccx", 0, 1, 2)], 3), dilation(circuits.toffoli(0, 1, 2), 3))
-    found = pickle.loads(pickle.dumps(check(problem, 0, Budget(), trace=True)))
+    found = pickle.loads(pickle.dumps(best_of(search, problem, 0, trace=True)))
     assert [step[:2] for step in found.stages[0].steps] == [("HH", "y0, y1")]
 
 
@@ -192,13 +204,13 @@ def test_an_angle_too_large_for_a_double_is_refuted():
 def test_a_witness_states_what_rounding_may_have_changed():
     turn = [gate("h", 0), gate("cp", 1, 0, angles=[PI / 2**14]), gate("h", 0)]
     problem = Problem(dilation([gate("x", 1), *turn], 2), dilation([gate("x", 1), gate("x", 0)], 2))
-    witness = check(problem, 0.01, Budget()).witness
+    witness = best_of(search, problem, 0.01).witness
     seen = dense.witness_probability(problem.a, problem.classical, witness)
     assert 1e-9 < abs(seen - witness.probability_a) <= witness.error < 1e-3
 
 
 def test_nothing_is_refuted_at_parameters_where_an_angle_has_no_value():
-    turn = gate("p", 0, angles=[(THETA - Angle.of(2)).apply("log")])
+    turn = gate("p", 0, angles=[(THETA - Angle.of(10**20)).apply("log")])
     a, b = dilation([turn, gate("x", 0)], 1), dilation([turn], 1)
     found = checked(a, b, parameters=tuple(THETA.parameters))
     assert not found.refutes(0) and found.witness is None

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain
 
-from sopverify.budget import Budget, GaveUp
-from sopverify.circuit.angle import UNDEFINED
+from sopverify.budget import Budget, DoesNotApply, TooLarge
+from sopverify.circuit.angle import Angle
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.trace import Stage
-from sopverify.methods.diagrams.compare import Comparison, sample_parameters
-from sopverify.methods.diagrams.diagrams import MAX_PLACES, OUT_OF_NODES, Diagrams
-from sopverify.methods.diagrams.lowering import Channel, Lowering
-from sopverify.methods.diagrams.miters import Form, miters
+from sopverify.methods.diagrams.compare import Comparison
+from sopverify.methods.diagrams.diagrams import MAX_PLACES, Diagrams
+from sopverify.methods.diagrams.forms import Form, undone_forms
+from sopverify.methods.diagrams.lowering import Lowering, ReducedSide
 from sopverify.methods.diagrams.order import Order, candidate_orders, place_count, slot_counts
 from sopverify.methods.diagrams.pathsum import TooManyPaths
-from sopverify.methods.diagrams.probes import Probe, hinted_probes, random_probes, run_probe
+from sopverify.methods.diagrams.probes import FixedInputs, hinted_probes, random_probes, run_probe
 from sopverify.methods.diagrams.units import Units
 from sopverify.methods.diagrams.witnesses import with_error
+from sopverify.methods.method import Task
 from sopverify.problem.problem import Problem
+from sopverify.problem.samples import bindings
 
 _FEWEST_NODES = 1 << 18
 _FIRST_NODES = 1 << 19
@@ -28,30 +30,26 @@ _LATER_TRIES = ((1 << 21, 2), (1 << 24, 1))
 """The nodes of each later round, and how many of the best orders get them."""
 _WIRE_NODES = 1000
 _WIRE_NODES_PER_PLACE = 20
-_NODES_PER_SECOND = 2_000_000  # One operation cannot be interrupted, so a short budget gets few nodes.
 _MOST_ROUNDED = 1e-3  # The probabilities of a witness are those of the rounded terms.
 _ORDERS_IN_MITER = 2
 _SLOTS_ALONE = 6
 _SLOTS_IN_MITER = 64
 
 
-def check(problem: Problem, tolerance: float, budget: Budget, trace: bool = False) -> Finding:
-    """The first finding that settles the question, or else the closest bounds found within the budget."""
-    best = Finding()
+def search(task: Task, budget: Budget) -> Iterator[Finding]:
+    """Free parameters stay symbolic in a proof. A refutation is at their first sample."""
+    problem = task.problem
     if place_count(problem) > MAX_PLACES:
-        return best
-    # An angle such as log(θ − 2) has no value at the parameters that a refutation tries.
-    undefined = UNDEFINED if problem.parameters else ()
-    with suppress(GaveUp, *undefined):
-        for found in _Search(problem, tolerance, budget, trace).findings():
-            if problem.parameters and (found.lower or found.differs):
-                # The angle may have cancelled from the comparison.
-                problem.bound(sample_parameters(problem)).evaluate_angles()
-            if found.settles(tolerance):
-                return found
-            if found.upper - found.lower < best.upper - best.lower:
-                best = found
-    return best
+        raise TooLarge("there are too many wires")
+    values: Mapping[str, Angle] = {}
+    if problem.parameters:
+        budget.spend(10 * problem.gate_count)
+        values = next((values for values, _ in bindings(problem)), {})
+        if not values:
+            raise DoesNotApply("some angle has no value at any sample")
+    for found in _Search(problem, task.tolerance, budget, task.trace, values).findings():
+        if found.lower or found.differs or found.upper < 1:
+            yield found
 
 
 @dataclass
@@ -66,7 +64,7 @@ class _Plan:
     """Whether more nodes could help."""
     is_compared: bool = False
     has_classical_side: bool = False
-    hints: list[Probe] = field(default_factory=list)
+    hints: list[FixedInputs] = field(default_factory=list)
 
     def best_orders(self) -> list[Order]:
         return sorted(self.progress, key=self.progress.__getitem__, reverse=True)
@@ -78,6 +76,7 @@ class _Search:
     tolerance: float
     budget: Budget
     trace: bool
+    values: Mapping[str, Angle]
 
     def findings(self) -> Iterator[Finding]:
         """The circuits alone, then their miters, on all inputs and on chosen ones; then more nodes."""
@@ -86,7 +85,7 @@ class _Search:
         yield self._first_try(alone, alone.best_orders())
         yield from self._on_chosen_inputs(alone)
         # Undoing a Boolean function removes no path variable from the other side.
-        for form in () if alone.has_classical_side else miters(self.problem, self.budget):
+        for form in () if alone.has_classical_side else undone_forms(self.problem, self.budget):
             plans.append(self._plan(form, _SLOTS_IN_MITER))
             yield self._first_try(plans[-1], plans[-1].best_orders()[:_ORDERS_IN_MITER])
         for plan in plans[1:2]:
@@ -95,13 +94,14 @@ class _Search:
             for plan in plans:
                 for order in plan.best_orders()[:order_count]:
                     yield self._on_all_inputs(plan, order, nodes)
+        if any(plan.is_open for plan in plans):
+            raise TooLarge("the decision diagrams need too many nodes")
 
     def _plan(self, form: Form, most_slots: int) -> _Plan:
         slots = slot_counts(form.problem, most_slots, self.budget)
         return _Plan(form, slots, dict.fromkeys(candidate_orders(form.problem, self.budget), 0))
 
     def _lowering(self, plan: _Plan, order: Order, nodes: int) -> Lowering:
-        nodes = int(min(nodes, max(_FEWEST_NODES, self.budget.remaining() * _NODES_PER_SECOND)))
         diagrams = Diagrams(order, len(plan.form.problem.a.inputs), plan.slots, nodes, self.budget)
         # Each snap is charged as it happens. This share keeps their sum well within the tolerance.
         share = self.tolerance / (8 * (self.problem.gate_count + 1))
@@ -121,18 +121,16 @@ class _Search:
         if not plan.is_open:
             return Finding()
         lowering = replace(self._lowering(plan, order, nodes), wire_limit=wire_limit)
-        try:
+        found = Finding()
+        with lowering.diagrams.until_full():
             found = self._compare(plan, lowering)
-        except OUT_OF_NODES:
-            plan.progress[order] = max(plan.progress[order], lowering.gates_done)
-            return Finding()
-        plan.is_open = False
-        plan.progress[order] = lowering.gates_done
+            plan.is_open = False
+        plan.progress[order] = max(plan.progress[order], lowering.gates_done)
         return found
 
     def _compare(self, plan: _Plan, lowering: Lowering) -> Finding:
         problem = plan.form.problem
-        channels: list[Channel] = []
+        channels: list[ReducedSide] = []
         for side in (problem.a, problem.b):
             with suppress(TooManyPaths):
                 channels.append(lowering.channel(side, problem.classical, {}))
@@ -141,7 +139,7 @@ class _Search:
             return Finding()
         a, b = channels
         if a.is_classical and b.is_classical:
-            found = Comparison(problem, a, b, {}).finding(self.tolerance)
+            found = Comparison(problem, a, b, {}, self.values).finding(self.tolerance)
             plan.is_compared = True
             return self._restored(found, plan.form, lowering)
         if a.is_classical or b.is_classical:
@@ -151,11 +149,11 @@ class _Search:
     def _on_chosen_inputs(self, plan: _Plan) -> Iterator[Finding]:
         if plan.is_compared or not plan.form.can_refute:
             return
-        values = sample_parameters(self.problem)
+        values = self.values
         problem = plan.form.problem.bound(values) if values else plan.form.problem
         for probe in chain(plan.hints, random_probes(len(problem.a.inputs))):
-            with suppress(*OUT_OF_NODES):
-                lowering = self._lowering(plan, plan.best_orders()[0], _FEWEST_NODES)
+            lowering = self._lowering(plan, plan.best_orders()[0], _FEWEST_NODES)
+            with lowering.diagrams.until_full():
                 found = run_probe(lowering, problem, probe, self.tolerance)
                 if found is None:
                     return
@@ -186,9 +184,8 @@ def _leak(form: Form, lowering: Lowering) -> float:
     side = form.assumed_clean
     if side is None or not form.can_refute:
         return 0.0 if form.can_refute else 1.0
-    try:
+    with lowering.diagrams.until_full(), suppress(TooManyPaths):
         term = lowering.isometry(side, {})
-    except (TooManyPaths, *OUT_OF_NODES):
-        return 1.0
-    is_clean = not any(term.wires[wire].function.satisfiable() for wire in side.garbage)
-    return 2 * term.error if is_clean else 1.0
+        if not any(term.wires[wire].function.satisfiable() for wire in side.garbage):
+            return 2 * term.error
+    return 1.0

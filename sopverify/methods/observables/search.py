@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from random import Random
 
-from sopverify.budget import Budget, GaveUp
+from sopverify.budget import Budget, DoesNotApply
 from sopverify.circuit.gates import inverse_gates
 from sopverify.evidence.finding import Finding
 from sopverify.linalg.paulis import POWERS_OF_I, Pauli
-from sopverify.methods.states.propagator import Propagator, Terms
+from sopverify.linalg.rounding import UNIT, gap_error
+from sopverify.methods.method import Task
+from sopverify.methods.observables.propagator import Propagator, Terms
+from sopverify.methods.observables.rotations import RotationForm, form_of, gates_of, to_z_basis
 from sopverify.problem.problem import Problem
+from sopverify.problem.undoing import undone_exactly
 from sopverify.simulation.events import Event
-from sopverify.simulation.miter import Miter
+from sopverify.simulation.experiments import with_growing_limits
 from sopverify.simulation.probes import pauli_probe, shown_by
-from sopverify.simulation.rotations import RotationForm, form_of, gates_of, to_z_basis
-from sopverify.simulation.states import first_settling
 
 _ROUNDS = ((16, 1e-9), (256, 1e-9), (4096, 1e-8), (1 << 16, 1e-7))
 """The most terms, and the smallest coefficient, that each round allows."""
@@ -25,40 +29,32 @@ _ROUNDS = ((16, 1e-9), (256, 1e-9), (4096, 1e-8), (1 << 16, 1e-7))
 _SIGN_TRIES = 24
 _REASON = "A Pauli observable, followed back through both circuits, has different expectations."
 
-_Attempt = Callable[[int, float], Finding]
+_Limits = tuple[int, float]
+_Experiment = Callable[[_Limits], Finding | None]
 
 
-def pauli_observable(problem: Problem, tolerance: float, budget: Budget) -> Finding:
-    """Refutes, at any width, where few non-Clifford gates lie in some observable's light cone."""
-    return first_settling(pauli_findings(problem, budget), tolerance)
-
-
-def pauli_findings(problem: Problem, budget: Budget) -> Iterator[Finding]:
-    attempts: list[Iterable[_Attempt]] = [_side_by_side(problem, budget), _through_miter(problem, budget)]
-    for max_terms, cutoff in _ROUNDS:
-        for position, group in enumerate(attempts):
-            attempts[position] = unfinished = []
-            for attempt in group:
-                try:
-                    yield attempt(max_terms, cutoff)
-                except GaveUp:
-                    budget.check()
-                    unfinished.append(attempt)
+def search(task: Task, budget: Budget) -> Iterator[Finding]:
+    """Refutes where few non-Clifford gates lie in some observable's light cone."""
+    problem = task.problem
+    if problem.parameters:
+        raise DoesNotApply("free parameters have no sines")
+    return with_growing_limits(chain(_side_by_side(problem, budget), _one_undone(problem, budget)), _ROUNDS)
 
 
 class _Pullback:
     """Takes an observable on the outputs of a form to a sum of Paulis on its inputs."""
 
-    def __init__(self, form: RotationForm) -> None:
+    def __init__(self, form: RotationForm, budget: Budget) -> None:
+        budget.spend(2 * form.rotation_count)
         self._form = form
         self._propagator = Propagator(form.rotations, form.width, form.zeros)
 
     def __call__(
-        self, observable: Pauli, max_terms: int, cutoff: float, budget: Budget
+        self, observable: Pauli, limits: _Limits, budget: Budget
     ) -> tuple[dict[Pauli, float], float]:
         start = self._form.before_clifford(observable)
-        terms, error = self._propagator.pulled_back(start, max_terms, cutoff, budget)
-        return _real_terms(terms, self._form.width), error + 2 * self._form.error
+        terms, error = self._propagator.pulled_back(start, *limits, budget)
+        return _real_terms(terms, self._form.width), gap_error(error / 2 + self._form.error)
 
 
 def _real_terms(terms: Terms, width: int) -> dict[Pauli, float]:
@@ -67,19 +63,20 @@ def _real_terms(terms: Terms, width: int) -> dict[Pauli, float]:
 
 
 def _compared(
-    a: _Pullback, b: _Pullback, observable: Pauli, width: int, budget: Budget, max_terms: int, cutoff: float
-) -> Finding:
-    (first, first_error), (second, second_error) = (
-        side(observable, max_terms, cutoff, budget) for side in (a, b)
-    )
+    a: _Pullback, b: _Pullback, observable: Pauli, width: int, budget: Budget, limits: _Limits
+) -> Finding | None:
+    (first, first_error), (second, second_error) = (side(observable, limits, budget) for side in (a, b))
+    budget.spend(10 + 3 * (len(first) + len(second)))
     difference = {p: first.get(p, 0.0) - second.get(p, 0.0) for p in {**first, **second}}
     leading = max(difference, key=lambda p: abs(difference[p]), default=Pauli())
-    error = first_error + second_error + 1e-14
+    # Two sums, each rounded once, become probabilities and are subtracted. No number on the way exceeds 3.
+    error = first_error + second_error + 16 * UNIT
     if abs(difference.get(leading, 0.0)) <= error:
-        return Finding()
+        return None
     # Over the eigenstates of the leading term's letters, the mean square of the gap is at least that term's.
     basis = Pauli(leading.x, leading.z | ~leading.x)
     first, second = (_diagonal_in(basis, terms) for terms in (first, second))
+    budget.spend(200 + 5 * width + _SIGN_TRIES * (len(first) + len(second)) / 3)
     random = Random(width)
     tries = [0, leading.x | leading.z, *(random.getrandbits(width) for _ in range(_SIGN_TRIES))]
     signs = max(tries, key=lambda s: round(abs(_expectation(first, s) - _expectation(second, s)), 12))
@@ -98,7 +95,7 @@ def _diagonal_in(basis: Pauli, terms: dict[Pauli, float]) -> dict[Pauli, float]:
 
 
 def _expectation(terms: dict[Pauli, float], signs: int) -> float:
-    return sum(-value if ((p.x | p.z) & signs).bit_count() & 1 else value for p, value in terms.items())
+    return math.fsum(-value if ((p.x | p.z) & signs).bit_count() & 1 else value for p, value in terms.items())
 
 
 def _single_paulis(count: int, classical: frozenset[int]) -> list[Pauli]:
@@ -107,32 +104,34 @@ def _single_paulis(count: int, classical: frozenset[int]) -> list[Pauli]:
     ]
 
 
-def _side_by_side(problem: Problem, budget: Budget) -> Iterator[_Attempt]:
-    a, b = (_Pullback(form_of(side, budget)) for side in (problem.a, problem.b))
+def _side_by_side(problem: Problem, budget: Budget) -> Iterator[_Experiment]:
+    a, b = (_Pullback(form_of(side, budget), budget) for side in (problem.a, problem.b))
     for observable in _single_paulis(len(problem.a.outputs), problem.classical):
         yield partial(_compared, a, b, observable, len(problem.a.inputs), budget)
 
 
-def _through_miter(problem: Problem, budget: Budget) -> Iterator[_Attempt]:
-    """In the miter most rotations cancel, so that light cones are short even in a deep circuit."""
-    miter = Miter.of(problem)
-    if miter is None:
+def _one_undone(problem: Problem, budget: Budget) -> Iterator[_Experiment]:
+    """Then most rotations cancel, so that light cones are short even in a deep circuit."""
+    undoing = undone_exactly(problem, budget)
+    if undoing is None:
         return
-    forms = [form_of(side, budget) for side in (miter.problem.a, miter.problem.b)]
-    busy, width = forms[miter.is_a_undone], len(problem.a.inputs)
-    turn = [g for rotation in busy.cancel_around(budget) for g in gates_of(rotation)]
-    a, b = map(_Pullback, forms)
+    forms = [form_of(side, budget) for side in (undoing.problem.a, undoing.problem.b)]
+    busy, width = forms[undoing.is_a_undone], len(problem.a.inputs)
+    moved = busy.cancel_around()
+    a, b = (_Pullback(form, budget) for form in forms)
 
-    def attempt(observable: Pauli, max_terms: int, cutoff: float) -> Finding:
-        finding = _compared(a, b, observable, width, budget, max_terms, cutoff)
-        if turn and (witness := finding.witness):
+    def experiment(observable: Pauli, limits: _Limits) -> Finding | None:
+        finding = _compared(a, b, observable, width, budget, limits)
+        if moved and finding and (witness := finding.witness):
+            budget.spend(sum(20 + 25 * (axis.x | axis.z).bit_count() for axis, _ in moved))
+            turn = [g for rotation in moved for g in gates_of(rotation)]
             prepare, analyse = (*witness.prepare, *inverse_gates(turn)), (*turn, *witness.analyse)
             finding.witness = replace(witness, kind="prepared", prepare=prepare, analyse=analyse)
-        return miter.carried_back(finding)
+        return undoing.carried_back(finding)
 
     singles = _single_paulis(len(problem.a.outputs), frozenset())
     for observable in dict.fromkeys(_quiet_observables(busy, singles, budget) + singles):
-        yield partial(attempt, observable)
+        yield partial(experiment, observable)
 
 
 def _quiet_observables(form: RotationForm, singles: list[Pauli], budget: Budget) -> list[Pauli]:
@@ -140,8 +139,8 @@ def _quiet_observables(form: RotationForm, singles: list[Pauli], budget: Budget)
     pairs = [(pauli, form.before_clifford(pauli)) for pauli in singles]
     stopped = []
     for axis, _ in reversed(form.rotations):
-        budget.check()
         crossing = [pair for pair in pairs if pair[1].anticommutes(axis)]
+        budget.spend(1 + len(pairs) * (0.6 if crossing else 0.3) + 2 * len(crossing))
         if crossing:
             (pauli, image), *others = crossing
             stopped.append(pauli)

@@ -10,9 +10,12 @@ import numpy as np
 
 from sopverify.budget import Budget, DoesNotApply, TooLarge
 from sopverify.circuit.matrices import Array
-from sopverify.simulation.blocks import Block, factoring_rounding, product_rounding
+from sopverify.linalg.checked import factors_of
+from sopverify.linalg.dense import frobenius
+from sopverify.linalg.rounding import product_error
+from sopverify.simulation.recipes import Action
 
-_MAX_BLOCK_WIDTH = 8
+_MAX_ACTION_WIDTH = 8
 
 
 @dataclass(eq=False)
@@ -34,17 +37,25 @@ class Chains:
 
     Wires that are not entangled share no chain, so a circuit that keeps a product state costs the same
     however it is wired.
+
+    Rounding moves the state, and also leaves tensors not quite the isometries that reading takes them for.
+    So it is charged twice, and so must the error of the matrices be.
     """
 
     def __init__(self, cutoff: float, max_bond: int, budget: Budget) -> None:
-        """Singular values below `cutoff` are dropped. A bond beyond `max_bond` raises GaveUp."""
+        """Singular values below `cutoff` are dropped. A bond beyond `max_bond` raises TooLarge."""
         self._budget = budget
         self._cutoff = cutoff
         self._max_bond = max_bond
         self._chain_of: dict[int, _Chain] = {}
+        self._widest = 2
         self.size = 1.0
         self.error = 0.0
-        """A bound on the norm of the difference from the true state, up to a global phase."""
+        """The sum of the changes to the true state, in norm and up to a global phase."""
+
+    def _charge_product(self, rows: int = 0) -> None:
+        """Of two tensors, or of one and a matrix with so many rows. None has a larger norm than a unitary."""
+        self.error += 2 * self.size * product_error(max(rows, self._widest))
 
     def _chain(self, wire: int) -> _Chain:
         if wire not in self._chain_of:
@@ -54,25 +65,26 @@ class Chains:
     def _set_basis(self, wire: int, value: int) -> None:
         self._chain_of[wire] = _Chain([wire], [np.eye(2, dtype=np.complex128)[value].reshape(1, 2, 1)])
 
-    def apply(self, block: Block) -> None:
+    def apply(self, action: Action) -> None:
+        self._budget.spend(10 + 3 * len(action.controls))
         controls = []
-        for wire, value in block.controls:
+        for wire, value in action.controls:
             known = self._known_value(wire)
             if known is None:
                 controls.append((wire, value))
             elif known != value:
                 return
-        block = block._replace(controls=tuple(controls))
-        wires = block.touched
-        if len(wires) > _MAX_BLOCK_WIDTH:
+        action = action._replace(controls=tuple(controls))
+        wires = action.touched
+        if len(wires) > _MAX_ACTION_WIDTH:
             raise DoesNotApply("a gate is too wide")
-        self.error += self.size * product_rounding(1 << len(wires))
+        self._charge_product(1 << len(wires))
         if len(wires) == 1:
             chain = self._chain(wires[0])
             site = chain.wires.index(wires[0])
-            chain.tensors[site] = block.full_matrix() @ chain.tensors[site]
+            chain.tensors[site] = action.full_matrix() @ chain.tensors[site]
         elif wires:
-            self._apply_across(wires, block.full_matrix())
+            self._apply_across(wires, action.full_matrix())
 
     def _known_value(self, wire: int) -> int | None:
         chain = self._chain(wire)
@@ -87,6 +99,7 @@ class Chains:
     def _apply_across(self, wires: tuple[int, ...], matrix: Array) -> None:
         chain = self._gathered(wires)
         count = len(wires)
+        self._budget.spend(30 + len(chain.wires) / 3 + matrix.size / 100)
         start = min(map(chain.wires.index, wires))
         order = [wires.index(wire) for wire in chain.wires[start : start + count]]
         matrix = (
@@ -142,6 +155,7 @@ class Chains:
         self._move_centre(chain, min(max(chain.centre, start), start + count - 1))
         merged = chain.tensors[start]
         for tensor in chain.tensors[start + 1 : start + count]:
+            self._charge_product()
             product = merged.reshape(-1, len(tensor)) @ tensor.reshape(len(tensor), -1)
             merged = product.reshape(len(merged), -1, tensor.shape[2])
         return merged
@@ -157,15 +171,19 @@ class Chains:
 
     def _factored(self, matrix: Array) -> tuple[Array, Array]:
         """An isometry and a matrix of norm 1 whose product is the matrix, but for small singular values."""
-        self._budget.check()
+        self._budget.spend(45 + matrix.size * (0.3 + min(matrix.shape) / 400))
         isometry, values, rest = np.linalg.svd(matrix, full_matrices=False)
         sizes = values.tolist()
         rank = sum(size > self._cutoff for size in sizes)
         if rank > self._max_bond:
             raise TooLarge("the state is too entangled")
-        kept, dropped = (sum(size * size for size in part) for part in (sizes[:rank], sizes[rank:]))
-        self.error += self.size * (dropped**0.5 + abs(1 - kept**0.5) + factoring_rounding(*matrix.shape))
-        return isometry[:, :rank], rest[:rank] * (values[:rank, None] / kept**0.5)
+        self._widest = max(self._widest, rank)
+        kept = sum(size * size for size in sizes[:rank]) ** 0.5
+        scaled = rest[:rank] * (values[:rank, None] / kept)
+        # What was dropped or scaled shows in the residual. The norm 1 is LAPACK's word, so it is checked too.
+        isometry, scaled, error, skew = factors_of(matrix, isometry[:, :rank], scaled)
+        self.error += self.size * (error + 2 * skew + abs(1 - frobenius(scaled)))
+        return isometry, scaled
 
     def _move_centre(self, chain: _Chain, site: int) -> None:
         tensors = chain.tensors
@@ -180,6 +198,7 @@ class Chains:
                 isometry, rest = self._factored(tensors[here].reshape(left, -1).T)
                 tensors[here] = isometry.T.reshape(-1, 2, right)
                 tensors[here - 1] = tensors[here - 1] @ rest.T
+            self._charge_product()
             chain.centre += 1 if here < site else -1
 
     def _cut(self, chain: _Chain) -> None:
@@ -195,6 +214,8 @@ class Chains:
         """The density matrix of one wire, with trace 1."""
         chain = self._chain(wire)
         self._move_centre(chain, chain.wires.index(wire))
+        self._budget.spend(15)
+        self._charge_product()
         flat = chain.tensors[chain.centre].swapaxes(0, 1).reshape(2, -1)
         return flat @ flat.conj().T
 
@@ -210,7 +231,8 @@ class Chains:
             self.error += self.size * share
             self.size = 0.0
             return
-        self.error += self.size * product_rounding(2)
+        self._budget.spend(15)
+        self._charge_product()
         self.size *= share
         chain = self._chain_of[wire]
         self._set_basis(wire, value)
