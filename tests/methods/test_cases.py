@@ -2,7 +2,7 @@
 
 import pytest
 
-from sopverify.calculus.parse import parse_term
+from sopverify.calculus.term import parse_term
 from sopverify.calculus.text import format_term
 from sopverify.commands.compare import compare
 from sopverify.decide.result import Verdict
