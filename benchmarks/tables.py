@@ -18,6 +18,7 @@ SCALE_TARGETS = {
     "long Clifford": (None, 1000),
     "wide Clifford": (60, None),
     "surface code": (60, None),
+    "memory experiment": (10, 1000),
     "routed": (60, 2000),
     "formula": (5, None),
     "amplitude": (5, None),

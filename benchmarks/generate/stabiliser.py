@@ -1,6 +1,7 @@
 """Clifford circuits, with and without measurement."""
 
 import random
+from typing import NamedTuple
 
 import numpy as np
 import stim
@@ -8,6 +9,7 @@ from qiskit.quantum_info import Clifford
 from qiskit.synthesis import synth_clifford_greedy
 
 from benchmarks.generate.draft import Draft, Text, gate, measure, stim_text
+from benchmarks.pair import Pair
 
 
 def _applications(circuit):
@@ -52,3 +54,27 @@ def surface_code(distance, rounds):
         b += [statement for steps in rng.sample(layer, len(layer)) for statement in steps]
     sides = (Text(len(number), statements, {"c": bits}) for statements in (a, b))
     return Draft(*sides, qcec={"transform_dynamic_circuit": True})
+
+
+class StimDraft(NamedTuple):
+    a: stim.Circuit
+    b: stim.Circuit
+
+    def write(self, folder, name, family):
+        self.a.to_file(folder / "a.stim")
+        self.b.to_file(folder / "b.stim")
+        sizes = [sum(len(instruction.target_groups()) for instruction in side.flattened()) for side in self]
+        return Pair(name, family, "equivalent", ["equiv", "a.stim", "b.stim"], self.a.num_qubits, sizes)
+
+
+def memory_experiment(distance, rounds):
+    """Stim's own file, with its detectors and observable, against one that is unrolled and compiled to cz."""
+    circuit = stim.Circuit.generated("surface_code:rotated_memory_z", distance=distance, rounds=rounds)
+    lines = []
+    for instruction in circuit.flattened().decomposed():
+        if instruction.name == "CX":
+            turn = f"H {' '.join(str(target.value) for _, target in instruction.target_groups())}"
+            lines += [turn, str(instruction).replace("CX", "CZ"), turn]
+        else:
+            lines.append(str(instruction))
+    return StimDraft(circuit, stim.Circuit("\n".join(lines)))

@@ -61,6 +61,7 @@ SCALE = [
     Recipe("long Clifford", stabiliser.clifford, (100, 1_000_000)),
     Recipe("wide Clifford", stabiliser.clifford, (1000, 50_000)),
     Recipe("surface code", stabiliser.surface_code, (25, 25)),
+    Recipe("memory experiment", stabiliser.memory_experiment, (25, 25)),
     Recipe("routed, a tenth", compiled.resynthesised, (10, 6400)),
     Recipe("routed", compiled.resynthesised, (10, 64_000)),
     Recipe("formula", formulas.qft_formula, (32,)),
@@ -70,7 +71,7 @@ SCALE = [
 SMALL_SCALE = [
     recipe._replace(arguments=arguments)
     for recipe, arguments in zip(
-        SCALE, [(10, 5000), (40, 500), (3, 3), (3, 10), (3, 100), (4,), (8, 4)], strict=True
+        SCALE, [(10, 5000), (40, 500), (3, 3), (3, 3), (3, 10), (3, 100), (4,), (8, 4)], strict=True
     )
 ]
 

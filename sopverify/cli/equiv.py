@@ -80,7 +80,8 @@ def equiv(
 ) -> NoReturn:
     """Decide whether circuits A and B do the same thing.
 
-    Each is OpenQASM 2 or 3, QPY, a .sop term or a ZH diagram; - is standard input.
+    Each is OpenQASM 2 or 3, QPY, .stim, .qc, .real, .quipper, a .sop term or a ZH diagram;
+    - is standard input.
     """
     if a == b == "-":
         raise InputError("A and B are both standard input", "Give a file for one of them.")

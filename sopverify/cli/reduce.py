@@ -53,7 +53,8 @@ def reduce(
 ) -> NoReturn:
     """Print a circuit as a reduced sum-over-paths term, and how it got there.
 
-    FILE is OpenQASM 2 or 3, QPY, a .sop term or a ZH diagram; - is standard input.
+    FILE is OpenQASM 2 or 3, QPY, .stim, .qc, .real, .quipper, a .sop term or a ZH diagram;
+    - is standard input.
     Redirected to a file, the output reads back as a .sop specification.
     """
     path = None if output == "-" else output

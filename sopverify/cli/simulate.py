@@ -40,7 +40,8 @@ def simulate(
     """Give the amplitude from one basis state to another, exactly where the angles are exact.
     With an output left open, or for a circuit that measures, give the probability.
 
-    FILE is OpenQASM 2 or 3, QPY, a .sop term or a ZH diagram; - is standard input.
+    FILE is OpenQASM 2 or 3, QPY, .stim, .qc, .real, .quipper, a .sop term or a ZH diagram;
+    - is standard input.
     The first character of BITS is the first qubit: the reverse of Qiskit's order.
     """
     session.begin(shared.options_from(settings))
