@@ -13,17 +13,14 @@ from typing import Any
 from sopverify.batch.discovery import layout_beside
 from sopverify.batch.pair import Pair
 from sopverify.errors import InputError
+from sopverify.problem.options import SETTINGS
 
 VERSION = 1
 
 _TEXT, _NUMBER, _FLAG, _NAMES = "a string", "a number", "true or false", "a list of strings"
 _TYPES = {_TEXT: (str,), _NUMBER: (int, float), _FLAG: (bool,), _NAMES: (list,)}
-_OPTIONS = {
-    **dict.fromkeys(("input", "observe", "layout", "strategy"), _TEXT),
-    **dict.fromkeys(("tolerance", "timeout", "memory"), _NUMBER),
-    **dict.fromkeys(("clean-ancillas", "exact-phase"), _FLAG),
-    **dict.fromkeys(("ancilla", "ignore-bits"), _NAMES),
-}
+_KINDS = {"choice": _TEXT, "path": _TEXT, "number": _NUMBER, "flag": _FLAG, "list": _NAMES}
+_OPTIONS = {name.replace("_", "-"): _KINDS[s.kind] for name, s in SETTINGS.items()} | {"memory": _NUMBER}
 _PAIR_KEYS = dict.fromkeys(("name", "a", "b"), _TEXT) | _OPTIONS
 _EXAMPLE = 'List each pair as:\n[[pair]]\na = "original.qasm"\nb = "compiled.qasm"'
 

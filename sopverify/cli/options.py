@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from sopverify.cli.help import Option
-from sopverify.problem.options import DEFAULT_TIMEOUT, DEFAULT_TOLERANCE, Options
+from sopverify.problem.options import SETTINGS, Options, flag_of
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -25,71 +25,39 @@ FILE = _Path()
 DIRECTORY = _Path(file_okay=False)
 
 option = partial(click.option, cls=Option)
-_meaning = partial(option, section="What the circuits mean")
 effort = partial(option, section="Effort")
 output = partial(option, section="Output")
 
 
-def _together(*decorators: Decorator) -> Decorator:
+def _offered(section: str, *names: str) -> Decorator:
+    """These entries of the table, as options of a command."""
+
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
-        for decorator in reversed(decorators):
-            function = decorator(function)
+        for name in reversed(names):
+            kind, form, text = setting = SETTINGS[name]
+            how: dict[str, dict[str, Any]] = {
+                "choice": {"type": click.Choice(setting.choices)},
+                "list": {"multiple": True, "metavar": form, "help": f"{text} Repeatable."},
+                "flag": {"is_flag": True},
+                "number": {"type": float, "metavar": form},
+                "path": {"type": FILE, "metavar": form},
+            }
+            details: dict[str, Any] = {"help": text} | how[kind]
+            function = option(flag_of(name), section=section, **details)(function)
         return function
 
     return decorate
 
 
-meaning_of_circuit = _together(
-    _meaning(
-        "--input",
-        type=click.Choice(["any", "zero"]),
-        help="Every input state (default), or all qubits start in |0>.",
-    ),
-    _meaning(
-        "--observe", type=click.Choice(["all", "bits"]), help="Qubits and bits (default), or bits alone."
-    ),
-    _meaning(
-        "--ancilla",
-        multiple=True,
-        metavar="REG",
-        help="This register starts in |0> and is discarded. Repeatable.",
-    ),
-    _meaning(
-        "--ignore-bits",
-        multiple=True,
-        metavar="REG",
-        help="This classical register is discarded. Repeatable.",
-    ),
-)
-meaning_of_pair = _together(
-    meaning_of_circuit,
-    _meaning(
-        "--layout",
-        type=FILE,
-        metavar="FILE|auto",
-        help='JSON {"initial": [...], "final": [...]}: where in B each qubit of A starts and ends; '
-        "or auto, to find that.",
-    ),
-    _meaning("--clean-ancillas", is_flag=True, help="Ancillas must also end in |0>."),
-    _meaning("--exact-phase", is_flag=True, help="Global phase counts."),
-    _meaning(
-        "--tolerance",
-        type=float,
-        metavar="X",
-        help=f"The largest distance that passes (default {DEFAULT_TOLERANCE:g}); 0 demands an exact proof.",
-    ),
-)
-timeout = effort(
-    "--timeout",
-    type=float,
-    metavar="SECONDS",
-    help=f"Answer 'unknown' after this long (default {DEFAULT_TIMEOUT:g}).",
-)
-strategy = effort(
-    "--strategy",
-    type=click.Choice(["auto", "miter", "normal-form"]),
-    help="Every method (default); reduce A after the inverse of B; or compare normal forms.",
-)
+_MEANING = "What the circuits mean"
+_OF_CIRCUIT = ("input", "observe", "ancilla", "zero", "garbage", "ignore_bits", "postselect", "strict")
+_OF_PAIR = ("match", "layout", "clean_ancillas", "exact_phase", "tolerance")
+
+meaning_of_run = _offered("States", "postselect", "strict")
+meaning_of_circuit = _offered(_MEANING, *_OF_CIRCUIT)
+meaning_of_pair = _offered(_MEANING, *_OF_CIRCUIT, *_OF_PAIR)
+timeout = _offered("Effort", "timeout")
+strategy = _offered("Effort", "strategy")
 trace = output("--trace", is_flag=True, help="Show the reduction step by step.")
 json = output("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 

@@ -36,6 +36,7 @@ def result_of(dossier: Dossier, question: Question | None = None) -> Result:
     )
     if question:
         result.question, result.layout, result.assumptions = question, question.layout, question.assumptions
+        result.warnings += question.warnings
     if best.proves(tolerance):
         result.verdict, result.exact = Verdict.EQUIVALENT, best.upper == 0
         return result

@@ -9,6 +9,7 @@ from dataclasses import replace
 from sopverify.budget import SECOND, Budget, GaveUp
 from sopverify.circuit.model import RESET
 from sopverify.decide.investigate import Progress, investigate
+from sopverify.errors import InputError
 from sopverify.evidence.witness import Witness
 from sopverify.layout.search import LayoutSearch
 from sopverify.problem.match import align
@@ -27,7 +28,7 @@ def layout_hint(
     a, b = question.a.circuit, question.b.circuit
     if not 1 < b.qubit_count >= a.qubit_count:
         return []
-    with suppress(GaveUp, MemoryError):
+    with suppress(GaveUp, MemoryError, InputError):
         if trial := LayoutSearch(a, b, options, budget, progress).passing_proposal(
             question, include_default=False
         ):
@@ -51,7 +52,7 @@ def zero_input_hint(
     if not any(op.name == RESET or len(op.controls) > 2 for op in question.a.circuit.operations):
         return []
     options = replace(options, input="zero", trace=False)
-    with suppress(GaveUp, MemoryError):
+    with suppress(GaveUp, MemoryError, InputError):
         from_zeros = align(question.a.circuit, question.b.circuit, options).problem
         dossier = investigate(from_zeros, options, budget.share(_ZERO_INPUT_WORK))
         if dossier.best.proves(options.tolerance):

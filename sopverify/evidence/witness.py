@@ -32,3 +32,5 @@ class Witness:
     parameters: Mapping[str, Angle] = field(default_factory=dict)
     error: float = 0.0
     """How far each probability may be off, where that is more than rounding."""
+    chances: tuple[float, float] = (1.0, 1.0)
+    """Under post-selection, a probability is that of the event in a kept run, divided by one of these."""

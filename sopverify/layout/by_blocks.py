@@ -23,7 +23,7 @@ from sopverify.problem.bits import match_bits
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Dilation
 from sopverify.problem.purify import NO_WIRE, Purified
-from sopverify.problem.qubits import data_qubits
+from sopverify.problem.roles import roles_of
 
 _WEAK = 1e-3
 """A compiler may have dropped a block that is this close to one-wire gates."""
@@ -36,7 +36,7 @@ _SCREENING_WIRES = 3
 def propose_layouts(a: Circuit, b: Circuit, options: Options, budget: Budget) -> Iterator[Layout]:
     """A few layouts, likeliest first. Measurements into matched bits pin their qubits."""
     width = b.qubit_count if b.qubit_registers else max(a.qubit_count, b.qubit_count)
-    placed = list(range(a.qubit_count)) if a.qubit_count <= width else data_qubits(a, options.ancilla)
+    placed = list(range(a.qubit_count)) if a.qubit_count <= width else roles_of(a, b, options)[0].data
     if len(placed) > width:
         return
     pair = _Placer(_Unrouted(a, a.qubit_count, budget), _Unrouted(b, width, budget), budget)
@@ -123,7 +123,7 @@ class _Placer:
         """The wires that end in the same bit."""
         a, b = self._a, self._b
         wires_of_a: dict[int, int] = {}
-        for x, y in match_bits(a.circuit, b.circuit, options.ignore_bits, []):
+        for x, y in match_bits(a.circuit, b.circuit, options):
             if x.position in a.bit_wires and y.position in b.bit_wires:
                 wires_of_a[b.bit_wires[y.position]] = a.bit_wires[x.position]
         return {x: y for y, x in wires_of_a.items()}

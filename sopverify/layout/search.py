@@ -20,8 +20,9 @@ from sopverify.methods.pathsum.miter import leftover_permutation
 from sopverify.problem.bits import match_bits
 from sopverify.problem.match import align
 from sopverify.problem.options import Options
-from sopverify.problem.qubits import data_qubits
 from sopverify.problem.question import Question
+from sopverify.problem.roles import roles_of
+from sopverify.problem.selection import NeverSucceeds
 
 _MAX_PLACEMENTS = 5040
 _FIRST_EFFORT = 2 * SECOND
@@ -35,16 +36,23 @@ class Trial(NamedTuple):
 
 class LayoutSearch:
     def __init__(self, a: Circuit, b: Circuit, options: Options, budget: Budget, progress: Progress) -> None:
-        self._a, self._b, self._options = a, b, replace(options, layout=None)
+        self._a, self._b, self._options = (
+            a,
+            b,
+            replace(options, layout=None, match=options.match or "position"),
+        )
         self._budget, self._progress = budget, progress
         self._effort = _FIRST_EFFORT + 100 * (len(a.operations) + len(b.operations))
         self._is_cut_short = False
         self._trials: dict[Layout, Trial] = {}
-        self._qubit_count = len(data_qubits(a, options.ancilla))
-        self._places = data_qubits(b, options.ancilla)
+        self._roles = roles_of(a, b, replace(options, layout="auto"))
+        self._qubit_count = len(self._roles[0].data)
+        self._places = list(self._roles[1].data)
         if not b.qubit_registers:
             self._places += range(b.qubit_count, b.qubit_count + self._qubit_count)  # Idle `$n` qubits.
-        self._has_bits = bool(match_bits(a, b, options.ignore_bits, []))
+        self._has_bits = bool(match_bits(a, b, options))
+        # Post-selection divides by a chance that depends on which inputs there are.
+        self._zero_input_is_weaker = not options.postselect or options.input == "zero"
 
     @property
     def likeliest(self) -> Trial | None:
@@ -65,13 +73,13 @@ class LayoutSearch:
                 f"--layout auto places the qubits of {self._a.name} on {self._b.name}, which has fewer",
                 "Give the original circuit first, or name its work registers with --ancilla.",
             )
-        has_spare_qubits = len(data_qubits(self._b, self._options.ancilla)) > self._qubit_count
+        has_spare_qubits = len(self._roles[1].data) > self._qubit_count
         if has_spare_qubits and self._options.exact_phase and not self._options.clean_ancillas:
             raise InputError(
                 f"--exact-phase was given, but --layout auto may discard any qubit of {self._b.name}",
                 "Add --clean-ancillas, or give the layout in a file.",
             )
-        default = align(self._a, self._b, self._options)
+        default = self._default()
         with suppress(GaveUp):
             while True:
                 self._is_cut_short = False
@@ -86,6 +94,31 @@ class LayoutSearch:
                     break
                 self._effort *= 4
         return self._undecided(self.likeliest or Trial(default, Dossier(self._options.tolerance)))
+
+    def _default(self) -> Question:
+        """The question with no layout; or, where the roles or the names rule that out, under some layout."""
+        try:
+            return align(self._a, self._b, self._options)
+        except InputError:
+            some = Layout(*(self._first_placement(own, barred) for own, barred in self._role_sets()))
+            return align(self._a, self._b, replace(self._options, layout=some))
+
+    def _role_sets(self) -> list[tuple[frozenset[int], frozenset[int]]]:
+        """For the start and the end: the qubits of A that alone may be on some qubits of B, and those."""
+        first, second = self._roles
+        return [(first.zero, second.zero), (first.garbage, second.garbage)]
+
+    def _first_placement(self, own: frozenset[int], barred: frozenset[int]) -> tuple[int, ...]:
+        qubits = sorted(self._roles[0].data, key=own.__contains__)
+        place_of = dict(zip(qubits, sorted(self._places, key=barred.__contains__), strict=False))
+        return tuple(place_of[qubit] for qubit in self._roles[0].data)
+
+    def _placements(self, own: frozenset[int], barred: frozenset[int]) -> list[tuple[int, ...]]:
+        return [
+            places
+            for places in permutations(self._places, self._qubit_count)
+            if all(x in own or y not in barred for x, y in zip(self._roles[0].data, places, strict=True))
+        ]
 
     @contextmanager
     def _share(self) -> Iterator[Budget]:
@@ -144,9 +177,9 @@ class LayoutSearch:
 
     def _refute_from_zeros(self) -> Trial | None:
         """The bits that come out when every qubit starts in |0> depend on no layout."""
-        if not self._has_bits:
+        if not (self._has_bits and self._zero_input_is_weaker):
             return None
-        options = replace(self._options, input="zero", observe="bits")
+        options = replace(self._options, input="zero", observe="bits", zero=(), garbage=(), match="position")
         question, dossier = self._weaker(options)
         if not dossier.is_refuted:
             return None
@@ -159,30 +192,36 @@ class LayoutSearch:
         if math.perm(len(self._places), self._qubit_count) > _MAX_PLACEMENTS:
             return None
         options = self._options
-        placements = list(permutations(self._places, self._qubit_count))
-        some = placements[0]
+        initials, finals = (self._placements(own, barred) for own, barred in self._role_sets())
+        if not (initials and finals):
+            return None
+        some = Layout(initials[0], finals[0])
         refutations: list[Finding] = []
 
         def survives(weaker: Options) -> bool:
-            dossier = self._weaker(weaker).dossier
+            try:
+                dossier = self._weaker(weaker).dossier
+            except NeverSucceeds:
+                return False
             refutations.extend([dossier.best] if dossier.is_refuted else [])
             return not dossier.is_refuted
 
-        initials = finals = [some]
-        if options.observe == "all" or options.clean_ancillas:
-            finals = [
-                f for f in placements if survives(replace(options, input="zero", layout=Layout(some, f)))
-            ]
-        if options.input == "any" and finals:
+        if options.observe == "bits" and not options.clean_ancillas:
+            finals = [some.final]
+        elif self._zero_input_is_weaker:
+            from_zeros = replace(options, input="zero")
+            finals = [f for f in finals if survives(replace(from_zeros, layout=some._replace(final=f)))]
+        if options.input == "zero":
+            initials = [some.initial]
+        elif self._has_bits and finals:
             bits_alone = replace(options, observe="bits")
-            initials = [
-                i
-                for i in placements
-                if not self._has_bits or survives(replace(bits_alone, layout=Layout(i, some)))
-            ]
+            initials = [i for i in initials if survives(replace(bits_alone, layout=some._replace(initial=i)))]
         is_complete = True
         for initial, final in product(initials, finals):
-            trial = self._trial(Layout(initial, final))
+            try:
+                trial = self._trial(Layout(initial, final))
+            except NeverSucceeds:
+                continue
             if trial.dossier.best.proves(options.tolerance):
                 return trial
             is_complete &= trial.dossier.is_refuted

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from sopverify.calculus.polynomial import FALSE
 from sopverify.calculus.term import Term
 from sopverify.errors import InputError
@@ -12,16 +14,22 @@ from sopverify.problem.options import Options
 
 
 def term_under(term: Term, options: Options, has_circuit: bool = False) -> Term:
-    """The term with `--input` applied. The options that name registers need a circuit to apply to."""
+    """The term under `--input` and `--observe basis`. Options that name wires need a circuit."""
     given = {
         "--ancilla": options.ancilla,
+        "--zero": options.zero,
+        "--garbage": options.garbage,
         "--ignore-bits": options.ignore_bits,
+        "--postselect": options.postselect,
+        "--match names": options.match == "names",
         "--observe bits": options.observe == "bits",
         "--layout": options.layout,
     }
     for option, value in given.items():
         if value and not has_circuit:
             raise InputError(f"{option} was given, but a term has no registers", "Drop the option.")
+    if options.observe == "basis":
+        term = replace(term, discards=term.discards.union(term.ket))
     if options.input == "zero" and term.input_count:
         return term @ Term(ket=(FALSE,) * term.input_count)
     return term

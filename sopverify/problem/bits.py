@@ -2,41 +2,102 @@
 
 from __future__ import annotations
 
+import re
 from itertools import zip_longest
 
-from sopverify.circuit.model import MEASURE, Circuit, Register
-from sopverify.problem.question import Port
+from sopverify.circuit.model import MEASURE, Circuit
+from sopverify.errors import InputError
+from sopverify.problem.options import Options
+from sopverify.problem.question import ZERO_PORT, Port, Remarks
+from sopverify.problem.spellings import named_bits
+from sopverify.problem.wire_lists import find_wires, quoted_option, without_side
 
-_ZERO = Port("zero")
+_NUMBER = re.compile(r"[0-9]{1,4000}|0b[01]+|0x[0-9a-f]+", re.IGNORECASE)
 
 
-def match_bits(a: Circuit, b: Circuit, ignored: tuple[str, ...], notes: list[str]) -> list[tuple[Port, Port]]:
-    """The pairs of observed bits. Appends to `notes` each default that had an effect."""
-    kept_a, kept_b = (
-        {r.name: r for r in c.bit_registers if r.size and r.name not in ignored} for c in (a, b)
+def match_bits(
+    a: Circuit, b: Circuit, options: Options, remarks: Remarks | None = None
+) -> list[tuple[Port, Port]]:
+    """The pairs of observed bits."""
+    remarks = remarks or Remarks()
+    left_out = [set(selected) for selected in selected_bits(a, b, options)]
+    for text in options.ignore_bits:
+        for own, bits in zip(left_out, _find_bits(text, "--ignore-bits", a, b), strict=True):
+            own.update(bits.values())
+    in_a, in_b = (
+        {name: Port("bit", bit) for name, bit in bits.items() if bit not in own}
+        for bits, own in zip(_by_name(a, b), left_out, strict=True)
     )
-    if kept_a.keys() == kept_b.keys():
-        groups = [([kept_a[name]], [kept_b[name]]) for name in kept_a]
-        if list(kept_a) != list(kept_b):
-            notes.append("Bits are matched by register name and index.")
+    names_a, names_b = ({name for name, _ in ports} for ports in (in_a, in_b))
+    by_position = list(zip_longest(in_a.values(), in_b.values(), fillvalue=ZERO_PORT))
+    pairs = [(in_a.get(name, ZERO_PORT), in_b.get(name, ZERO_PORT)) for name in in_a | in_b]
+    if names_a <= names_b or names_b <= names_a:
+        if set(pairs) != set(by_position):
+            remarks.notes.append("Bits are matched by register name and index.")
     else:
-        groups = [(list(kept_a.values()), list(kept_b.values()))]
-        if kept_a and kept_b:
-            notes.append("Bits are matched by position, since the files name their registers differently.")
-    pairs = [
-        pair
-        for first, second in groups
-        for pair in zip_longest(_ports(first), _ports(second), fillvalue=_ZERO)
-    ]
-    if any(_ZERO in pair for pair in pairs):
-        notes.append("A bit that one file lacks counts as 0 there.")
-    if ignored:
-        notes.append(f"The bits of {', '.join(ignored)} are discarded.")
+        pairs = by_position
+        remarks.notes.append(
+            "Bits are matched by position, since the files name their registers differently."
+        )
+        paired = set(pairs)
+        if moved := [name for name in in_a if name in in_b and (in_a[name], in_b[name]) not in paired]:
+            (name, index), extra = moved[0], sorted(names_b - names_a)
+            remarks.warnings.append(
+                f"Names and positions disagree: both files have the bit {name}[{index}], but in other places."
+                f" To match bits by name, pass {quoted_option('--ignore-bits', 1, extra)}."
+            )
+    if any(ZERO_PORT in pair for pair in pairs):
+        remarks.notes.append("A bit that one file lacks counts as 0 there.")
+    if options.ignore_bits:
+        remarks.notes.append(f"The bits of {', '.join(options.ignore_bits)} are discarded.")
+    for circuit in (a,) if a is b else (a, b):
+        if scratch := [r.name for r in circuit.bit_registers if r.name in circuit.discarded_registers]:
+            remarks.notes.append(f"These bits of {circuit.name} are no outputs: {', '.join(scratch)}.")
     return pairs
 
 
-def _ports(registers: list[Register]) -> list[Port]:
-    return [Port("bit", bit) for register in registers for bit in register.indices]
+def _by_name(a: Circuit, b: Circuit) -> list[dict[tuple[str, int], int]]:
+    return [
+        {(name, index): bit for name, bits in side.items() for index, bit in bits.items()}
+        for side in named_bits(a, b)
+    ]
+
+
+def _find_bits(text: str, option: str, a: Circuit, b: Circuit) -> list[dict[int, int]]:
+    """For each side, its bit for each place in a list. An exporter's spelling of a name is that name."""
+    found = [dict(enumerate(side.wires)) for side in find_wires(text, option, "classical", a, b)]
+    if text == without_side(text) and not all(found):
+        has, lacks = (0, 1) if found[0] else (1, 0)
+        named = _by_name(a, b)
+        twin = {bit: named[lacks][name] for name, bit in named[has].items() if name in named[lacks]}
+        found[lacks] = {place: twin[bit] for place, bit in found[has].items() if bit in twin}
+    return found
+
+
+def selected_bits(a: Circuit, b: Circuit, options: Options) -> tuple[dict[int, int], dict[int, int]]:
+    """For each side, the value that `--postselect` demands of some bits."""
+    selected: tuple[dict[int, int], dict[int, int]] = ({}, {})
+    for text in options.postselect:
+        wires, _, digits = (part.strip() for part in text.rpartition("="))
+        if not wires or not _NUMBER.fullmatch(digits):
+            raise InputError(f"--postselect {text}: this is not WIRES=N", "Write m=0, 'm[2]=1' or m=0b101.")
+        if len(digits) > 1 and digits.isdigit() and digits[0] == "0" and digits.strip("0"):
+            raise InputError(f"--postselect {text}: N starts with 0", f"For binary, write 0b{digits}.")
+        number = int(digits, 10 if digits.isdigit() else 0)
+        lists = _find_bits(wires, "--postselect", a, b)
+        for circuit, found, values in zip((a, b), lists, selected, strict=True):
+            if found and number & ~sum(1 << place for place in found):
+                raise InputError(
+                    f"--postselect {text}: the chance is 0, as {circuit.name} has too few bits for N",
+                    "N is a decimal number, or binary after 0b. The first of the bits is its lowest.",
+                )
+            for place, bit in found.items():
+                if values.setdefault(bit, number >> place & 1) != number >> place & 1:
+                    raise InputError(
+                        f"--postselect {text}: the chance is 0, as {circuit.bit_name(bit)} must be 0 and 1",
+                        "Give each bit one value.",
+                    )
+    return selected
 
 
 def final_readouts(circuit: Circuit) -> dict[int, int]:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from sopverify.circuit.model import Circuit
 from sopverify.problem.lookahead import Lookahead
 from sopverify.problem.problem import Dilation
 from sopverify.problem.purify import LOW, NO_WIRE, Purified, Signal
 from sopverify.problem.question import Port, Side
+from sopverify.problem.selection import never_succeeds
 
 
 class SideBuilder:
@@ -54,8 +55,11 @@ class SideBuilder:
         self._outputs[wire] = len(self._ports)
         self._ports.append(port)
 
-    def finish(self, classical: frozenset[int], qubit_inputs: Sequence[int]) -> tuple[Dilation, Side]:
+    def finish(
+        self, classical: frozenset[int], qubit_inputs: Sequence[int], selected_bits: Mapping[int, int]
+    ) -> tuple[Dilation, Side]:
         purified = self._purified
+        selected = self._selected_wires(selected_bits)
         for wire, output in self._outputs.items():
             # Only this side measures the output. A copy in a bit or in the garbage dephases it.
             is_undephased = output not in classical and wire not in self._copied
@@ -72,5 +76,20 @@ class SideBuilder:
             outputs=tuple(self._outputs),
             garbage=tuple(wire for wire in wires if wire not in self._outputs),
             names=purified.names,
+            selected=selected,
         )
-        return dilation, Side(self._circuit, tuple(qubit_inputs), tuple(self._ports))
+        return dilation, Side(self._circuit, tuple(qubit_inputs), tuple(self._ports), dict(selected_bits))
+
+    def _selected_wires(self, bits: Mapping[int, int]) -> tuple[tuple[int, int], ...]:
+        values = {NO_WIRE: 0}
+        for bit, value in bits.items():
+            wire, negated = self.signal_at(Port("bit", bit))
+            if values.setdefault(wire, value ^ negated) != value ^ negated:
+                raise never_succeeds(self._circuit.name)
+        del values[NO_WIRE]
+        copy_of, names = self._purified.copy_of, self._purified.names
+        self._copied.update(values)
+        return tuple(
+            (copy_of(Signal(wire), names[wire]) if wire in self._outputs else wire, value)
+            for wire, value in values.items()
+        )

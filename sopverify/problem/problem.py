@@ -30,6 +30,9 @@ class Dilation:
     garbage: tuple[int, ...]
     names: Mapping[int, str] = field(default_factory=dict, repr=False)
     """What the user calls each wire, such as "q[7]"."""
+    selected: tuple[tuple[int, int], ...] = ()
+    """Garbage wires, each with the value that a run must end with to be kept. With any, this is no channel,
+    but stands for the map of the kept runs, divided by their chance on a maximally mixed input."""
 
     @property
     def wires(self) -> tuple[int, ...]:
@@ -70,6 +73,11 @@ class Problem:
     @property
     def gate_count(self) -> int:
         return len(self.a.gates) + len(self.b.gates)
+
+    @property
+    def postselects(self) -> bool:
+        """Whether a side is no channel. Only a method that says so in the registry gets such a problem."""
+        return bool(self.a.selected or self.b.selected)
 
     @property
     def is_pure(self) -> bool:

@@ -1,4 +1,4 @@
-"""Which qubit of one circuit answers to which of the other, at the start and at the end."""
+"""Which qubits of two circuits are compared, once they are paired and have their roles."""
 
 from __future__ import annotations
 
@@ -6,125 +6,98 @@ from typing import NamedTuple
 
 from sopverify.circuit.model import Circuit, Layout
 from sopverify.errors import InputError
-
-GARBAGE = -1
-_MAX_IDLE_QUBIT = 1 << 20
-
-Pairs = list[tuple[int, int]]
+from sopverify.problem.options import Options
+from sopverify.problem.pairing import DROPPED, Pairing, Pairs, pair_qubits
+from sopverify.problem.question import Remarks
+from sopverify.problem.roles import Roles, roles_of
+from sopverify.problem.wire_lists import qubit_lists, quoted_option
 
 
 class QubitMatch(NamedTuple):
-    """Pairs (qubit of A, qubit of B), and the qubits of each side that end as ancillas."""
+    """Pairs (qubit of A, qubit of B), and the qubits of each side that end with no partner."""
 
     inputs: Pairs
+    """Garbage that one circuit lacks enters that one on an idle qubit beyond its last."""
+    zeros: Pairs
+    """Qubits that start in |0> and in the same role, as far as that is known."""
     outputs: Pairs
     final_ancillas: tuple[list[int], list[int]]
-    ancilla_partners: Pairs
-    """Ancillas that start in the same role, as far as a layout says so."""
+    kept_alone: tuple[list[int], list[int]]
+    """Kept qubits that the other circuit lacks, and so leaves in |0>."""
+    layout: Layout
 
 
-def data_qubits(circuit: Circuit, ancilla_names: tuple[str, ...]) -> list[int]:
-    ancillas = {q for r in circuit.qubit_registers if r.name in ancilla_names for q in r.indices}
-    return [qubit for qubit in range(circuit.qubit_count) if qubit not in ancillas]
-
-
-def match_by_layout(a: Circuit, b: Circuit, layout: Layout, ancilla_names: tuple[str, ...]) -> QubitMatch:
-    data = data_qubits(a, ancilla_names)
-    # A compiler's layout also places the qubits that the user calls ancillas.
-    placed = list(range(a.qubit_count)) if len(layout.initial) == a.qubit_count else data
-    _check_layout(a, b, layout, len(placed))
-    is_data = set(data)
-    starts, ends = (list(zip(placed, wires, strict=True)) for wires in layout)
-    inputs, outputs = ([pair for pair in pairs if pair[0] in is_data] for pairs in (starts, ends))
-    ancillas_of_b = set(range(b.qubit_count)).difference(data_qubits(b, ancilla_names))
-    for qubit, wire in inputs + outputs:
-        if wire in ancillas_of_b:
-            raise InputError(
-                f"the layout puts {a.qubit_name(qubit)} on {b.qubit_name(wire)}, which is an ancilla",
-                "Correct the layout, or leave that register out of --ancilla.",
-            )
-    ancillas = (_others(a, data), _others(b, [wire for _, wire in outputs]))
-    return QubitMatch(inputs, outputs, ancillas, [pair for pair in starts if pair[0] not in is_data])
-
-
-def _check_layout(a: Circuit, b: Circuit, layout: Layout, expected: int) -> None:
-    for name, wires in zip(("initial", "final"), layout, strict=True):
-        if len(wires) != expected:
-            raise InputError(
-                f'the layout\'s "{name}" has {len(wires)} entries, but {a.name} has {expected} qubits',
-                "Give one entry for each qubit of the first circuit: the qubit of the second that holds it.",
-            )
-        if len(set(wires)) < len(wires):
-            raise InputError(f'the layout\'s "{name}" names a qubit twice', "Give each qubit its own place.")
-        limit = b.qubit_count if b.qubit_registers else _MAX_IDLE_QUBIT
-        for wire in wires:
-            if not 0 <= wire < limit:
-                raise InputError(
-                    f'the layout\'s "{name}" names qubit {wire}, but {b.name} has {b.qubit_count} qubits',
-                    "Entries count the second circuit's qubits from 0. Are the two files in the right order?",
-                )
-
-
-def match_by_position(
-    a: Circuit, b: Circuit, ancilla_names: tuple[str, ...], readouts: dict[int, int], notes: list[str]
+def match_qubits(
+    a: Circuit, b: Circuit, options: Options, readouts: dict[int, int], remarks: Remarks
 ) -> QubitMatch:
-    """Matches by position, and at the end first by `readouts`. Appends the defaults used to `notes`."""
-    (starts_a, ends_a), (starts_b, ends_b) = _positions(a, b, ancilla_names), _positions(b, a, ancilla_names)
-    for circuit in (a, b) if a is not b else (a,):
-        if circuit.layout and any(list(wires) != list(range(len(wires))) for wires in circuit.layout):
-            notes.append(f"Qubits are placed by the layout that {circuit.name} carries.")
-    if not (a.layout or b.layout) and _shape(a, ancilla_names) != _shape(b, ancilla_names):
-        notes.append("Qubits are matched by position, registers in order of declaration.")
-    count = min(len(starts_a), len(starts_b))
-    kept = [k for k in range(count) if GARBAGE not in (ends_a[k], ends_b[k])]
-    if len(kept) < count:
-        notes.append(f"{count - len(kept)} output(s) that a layout marks as garbage are discarded.")
-    by_position = [(ends_a[k], ends_b[k]) for k in kept]
-    if len(starts_a) <= len(starts_b):
-        outputs = _follow_readouts(by_position, readouts, set(ends_b))
-    else:
-        backwards = {second: first for first, second in readouts.items()}
-        outputs = _flipped(_follow_readouts(_flipped(by_position), backwards, set(ends_a)))
-    if outputs != by_position:
-        notes.append("Measured qubits are matched by the bits that they are measured into.")
-    ancillas = (
-        _final_ancillas(a, [first for first, _ in outputs], ends_a, count, ancilla_names),
-        _final_ancillas(b, [second for _, second in outputs], ends_b, count, ancilla_names),
+    """`readouts` has the qubit of B for each qubit of A that is last measured into the same bit."""
+    roles = roles_of(a, b, options)
+    pairing = pair_qubits(a, b, roles, options, remarks)
+    ends = [pair for pair in pairing.ends if DROPPED not in pair]
+    inputs, zeros = _split(a, b, pairing.starts, (roles[0].zero, roles[1].zero), "start in |0>")
+    outputs, garbage = _split(a, b, ends, (roles[0].garbage, roles[1].garbage), "are garbage")
+    if not isinstance(options.layout, Layout):
+        by_position, outputs = outputs, _with_readouts(outputs, pairing, roles, readouts)
+        if outputs != by_position:
+            remarks.notes.append("Measured qubits are matched by the bits that they are measured into.")
+    _remark_on_roles(a, b, roles, zeros, garbage, options, remarks)
+    _remark_on_losses(a, b, roles, pairing, options, remarks)
+    ancillas, kept = [], []
+    for side, circuit in enumerate((a, b)):
+        spare = set(range(circuit.qubit_count))
+        if len(ends) < len(pairing.ends):  # The data that a layout drops may end on any qubit.
+            spare = spare.difference(roles[side].data).union(pairing.unpaired[side].ends) - {DROPPED}
+        spare.difference_update((pair[side] for pair in outputs + garbage), roles[side].garbage)
+        ancillas.append(sorted(spare - roles[side].kept))
+        kept.append(sorted(spare & roles[side].kept))
+    layout = Layout(*(tuple(y for _, y in sorted(pairs)) for pairs in (pairing.starts, outputs + garbage)))
+    return QubitMatch(
+        inputs + _borrowed(a, b, roles, pairing),
+        [*zeros, *pairing.ancilla_partners],
+        outputs,
+        (ancillas[0], ancillas[1]),
+        (kept[0], kept[1]),
+        layout,
     )
-    return QubitMatch(list(zip(starts_a, starts_b, strict=False)), outputs, ancillas, [])
 
 
-def _positions(
-    circuit: Circuit, other: Circuit, ancilla_names: tuple[str, ...]
-) -> tuple[list[int], list[int]]:
-    """The qubit on which each position starts, and the one on which it ends."""
-    data = data_qubits(circuit, ancilla_names)
-    if circuit.layout is None or _is_source_of(circuit, other):
-        return data, data
-    ancillas = set(_others(circuit, data))
-    placed = list(zip(*circuit.layout, strict=True))
-    if not ancillas and other.layout is None and len(placed) == other.qubit_count:
-        # A compiler's layout also places the other circuit's ancillas, wherever they were declared.
-        placed = [placed[qubit] for qubit in data_qubits(other, ancilla_names)]
-    placed = [(start, end) for start, end in placed if start not in ancillas]
-    return [start for start, _ in placed], [end for _, end in placed]
+def _split(
+    a: Circuit, b: Circuit, pairs: Pairs, marked: tuple[frozenset[int], frozenset[int]], role: str
+) -> tuple[Pairs, Pairs]:
+    """The pairs with no marked qubit, and the others. A qubit takes the role of its partner."""
+    others = [(x, y) for x, y in pairs if x in marked[0] or y in marked[1]]
+    only_a, only_b = ([pair for pair in others if pair[1 - side] not in marked[1 - side]] for side in (0, 1))
+    if only_a and only_b:
+        raise InputError(
+            f"{a.qubit_name(only_a[0][0])} of {a.name} and {b.qubit_name(only_b[0][1])} of {b.name} {role},"
+            " but each is matched with a qubit that has another role",
+            "Put a: in front of the WIRES, so that B's qubits take the roles of A's; or give a --layout.",
+        )
+    return [(x, y) for x, y in pairs if x not in marked[0] and y not in marked[1]], others
 
 
-def _is_source_of(circuit: Circuit, other: Circuit) -> bool:
-    """Whether `other` was compiled from this compiled circuit: it places the wires, idle ones too."""
-    if circuit.layout is None or other.layout is None or GARBAGE in other.layout.final:
-        return False
-    return len(circuit.layout.initial) < len(other.layout.initial) == circuit.qubit_count
+def _borrowed(a: Circuit, b: Circuit, roles: tuple[Roles, Roles], pairing: Pairing) -> Pairs:
+    """The garbage that has no partner still takes input."""
+    pairs = []
+    for side, other in ((0, b), (1, a)):
+        own = roles[side]
+        alone = sorted((own.garbage - own.zero).difference(pair[side] for pair in pairing.starts))
+        placed = [pair[1 - side] + 1 for pair in (*pairing.starts, *pairing.ends, *pairing.ancilla_partners)]
+        for idle, qubit in enumerate(alone, max([other.qubit_count, *placed])):
+            pairs.append((idle, qubit) if side else (qubit, idle))
+    return pairs
 
 
-def _final_ancillas(
-    circuit: Circuit, outputs: list[int], ends: list[int], count: int, ancilla_names: tuple[str, ...]
-) -> list[int]:
-    """The qubits that are not outputs, but for those that hold data which a layout calls garbage."""
-    if len(outputs) == count:
-        return _others(circuit, outputs)
-    named = _others(circuit, data_qubits(circuit, ancilla_names))
-    return sorted({*named, *ends[count:]} - {GARBAGE, *outputs})
+def _with_readouts(
+    by_position: Pairs, pairing: Pairing, roles: tuple[Roles, Roles], readouts: dict[int, int]
+) -> Pairs:
+    """The qubits of the narrower circuit choose among the kept and the spare qubits of the wider."""
+    wide = int(len(pairing.unpaired[0].starts) <= len(pairing.unpaired[1].starts))
+    candidates = {*(pair[wide] for pair in by_position), *pairing.unpaired[wide].ends} - roles[wide].garbage
+    if wide:
+        return _follow_readouts(by_position, readouts, candidates)
+    backwards = {second: first for first, second in readouts.items()}
+    return _flipped(_follow_readouts(_flipped(by_position), backwards, candidates))
 
 
 def _follow_readouts(by_position: Pairs, readouts: dict[int, int], candidates: set[int]) -> Pairs:
@@ -138,13 +111,63 @@ def _follow_readouts(by_position: Pairs, readouts: dict[int, int], candidates: s
     return [(qubit, settled[qubit] if qubit in settled else next(freed)) for qubit, _ in by_position]
 
 
-def _shape(circuit: Circuit, ancilla_names: tuple[str, ...]) -> list[str]:
-    return [register.name for register in circuit.qubit_registers if register.name not in ancilla_names]
-
-
-def _others(circuit: Circuit, qubits: list[int]) -> list[int]:
-    return sorted(set(range(circuit.qubit_count)).difference(qubits))
-
-
 def _flipped(pairs: Pairs) -> Pairs:
     return [(second, first) for first, second in pairs]
+
+
+def _remark_on_roles(
+    a: Circuit,
+    b: Circuit,
+    roles: tuple[Roles, Roles],
+    zeros: Pairs,
+    garbage: Pairs,
+    options: Options,
+    remarks: Remarks,
+) -> None:
+    """A compiled file that declares constants or garbage of its own would weaken its own check."""
+    for option, fate, pairs, own, declared, counts in (
+        ("--zero", "start in |0>", zeros, roles[0].zero, b.zero_qubits, options.input == "any"),
+        (
+            "--garbage",
+            "are discarded",
+            garbage,
+            roles[0].garbage,
+            b.garbage_qubits,
+            options.observe != "bits",
+        ),
+    ):
+        if pairs and counts:
+            remarks.notes.append(f"These qubits {fate}: {', '.join(qubit_lists(a, [x for x, _ in pairs]))}.")
+            if lists := qubit_lists(a, [x for x, y in pairs if y in declared and x not in own]):
+                remarks.warnings.append(
+                    f"Only B says that these qubits {fate}: {', '.join(lists)}."
+                    f" If that is meant, pass {quoted_option(option, 0, lists)}."
+                )
+
+
+def _remark_on_losses(
+    a: Circuit, b: Circuit, roles: tuple[Roles, Roles], pairing: Pairing, options: Options, remarks: Remarks
+) -> None:
+    """Warns of what the defaults leave unchecked."""
+    if lacking := set(pairing.unpaired[0].starts) - roles[0].zero - roles[0].garbage:
+        lacking &= {qubit for operation in a.operations for qubit in operation.qubits}
+    if lacking and (options.input, options.observe) != ("zero", "bits"):
+        lists = qubit_lists(a, lacking)
+        remarks.warnings.append(
+            f"B lacks qubits that A acts on, so they count as ancillas: {', '.join(lists)}."
+            f" If that is meant, pass {quoted_option('--ancilla', 0, lists)}."
+        )
+    if dropped := [pair for pair in pairing.ends if DROPPED in pair]:
+        remarks.notes.append(f"{len(dropped)} output(s) that a layout marks as garbage are discarded.")
+    for side, circuit in enumerate((a, b)):
+        lost = {pair[side] for pair in dropped} - roles[side].garbage - {DROPPED}
+        if lost and options.observe != "bits":
+            lists = qubit_lists(circuit, lost)
+            remarks.warnings.append(
+                f"The layout comment of {'BA'[side]} drops outputs that {'AB'[side]} has: {', '.join(lists)}."
+                f" If that is meant, pass {quoted_option('--garbage', side, lists)}."
+            )
+    if (DROPPED, DROPPED) in dropped and a is not b and options.observe != "bits":
+        remarks.warnings.append(
+            "The layout comments of both files drop an output. To compare it, pass --layout FILE."
+        )

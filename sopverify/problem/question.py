@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from sopverify.circuit.model import Circuit, Layout
+from sopverify.evidence.chance import Chances
 from sopverify.problem.problem import Problem
 
 
@@ -14,6 +16,17 @@ class Port(NamedTuple):
 
     kind: Literal["qubit", "bit", "zero"]
     position: int = -1
+
+
+ZERO_PORT = Port("zero")
+
+
+@dataclass
+class Remarks:
+    """What matching has to tell the user, each as a sentence."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -26,6 +39,8 @@ class Side:
     circuit: Circuit
     inputs: tuple[int, ...]
     outputs: tuple[Port, ...]
+    selected: Mapping[int, int] = field(default_factory=dict)
+    """The value that post-selection demands of some bits."""
 
 
 @dataclass(frozen=True)
@@ -37,3 +52,7 @@ class Question:
     """The qubit of B on which each matched qubit of A starts and ends."""
     assumptions: tuple[str, ...] = ()
     """The defaults and options that had an effect, each as a sentence."""
+    warnings: tuple[str, ...] = ()
+    """The defaults that could let a broken compilation pass, each with the option that settles it."""
+    chances: Chances | None = None
+    """Those of a post-selection that was replaced by gates, and so is not in the problem."""

@@ -20,18 +20,21 @@ Programs
 Meaning
     unitary(program): the matrix, with qubit 0 as the most significant bit of an index.
     distribution(program): the probability of each tuple of bits, starting from all zeros.
-    distance(a, b, **options): the options are those of `sopverify equiv`: input, observe, layout (a pair
-        of initial and final), ancilla, clean_ancillas, ignore_bits and exact_phase. It raises Refused
+    distance(a, b, **options): the options are those of `sopverify equiv`: input, observe, match, layout (a
+        pair of initial and final), ancilla, zero, garbage, clean_ancillas, ignore_bits, postselect and
+        exact_phase. It raises Refused
         where the command must end with status 2. The enclosure is within 1e-11 for unitaries, states and
         distributions; otherwise `rounds=` sets how long it is narrowed.
-    All three take `values={name: number}` for free parameters.
+    chances(a, b, **options): each side's chance of success under post-selection.
+    All four take `values={name: number}` for free parameters.
 """
 
 from tests.oracle.diamond import Enclosure
 from tests.oracle.generate import GATE_SETS, random_gate, random_program
-from tests.oracle.meaning import Refused, distance
+from tests.oracle.meaning import chances, distance
 from tests.oracle.program import Condition, If, Op, Program, program
 from tests.oracle.simulate import distribution, unitary
+from tests.oracle.wires import Refused
 
 __all__ = [
     "GATE_SETS",
@@ -41,6 +44,7 @@ __all__ = [
     "Op",
     "Program",
     "Refused",
+    "chances",
     "distance",
     "distribution",
     "program",

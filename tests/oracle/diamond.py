@@ -25,6 +25,13 @@ def channel_distance(a, b, rounds):
     return Enclosure(max(0.0, float(lower) - ROUNDING), min(1.0, float(upper) + ROUNDING))
 
 
+def map_distance(a, b, rounds, chance):
+    """For maps that were divided by this chance or more, and need not be channels. It is capped at 1."""
+    lower, upper = _narrowed(*_choi_difference(a, b), rounds)
+    rounding = ROUNDING / chance**0.5
+    return Enclosure(min(1.0, max(0.0, float(lower) - rounding)), min(1.0, float(upper) + rounding))
+
+
 def _is_unitary(channel):
     count, outputs, inputs = next(iter(channel.values())).shape
     return len(channel) == count == 1 and outputs == inputs

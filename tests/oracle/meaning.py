@@ -4,52 +4,73 @@ from collections import defaultdict
 
 import numpy as np
 
-from tests.oracle.diamond import channel_distance
+from tests.oracle.diamond import channel_distance, map_distance
 from tests.oracle.program import Op, members, operations
+from tests.oracle.selection import demands, kept
 from tests.oracle.simulate import fewest_kraus, run
+from tests.oracle.wires import Refused, named_sets
 
 
-class Refused(Exception):
-    """The options make no sense for these programs."""
+def distance(a, b, *, rounds=40, **options):
+    channels, found = _maps(a, b, **options)
+    if options.get("postselect"):
+        return map_distance(*channels, rounds, min(found))
+    return channel_distance(*channels, rounds)
 
 
-def distance(
+def chances(a, b, **options):
+    return _maps(a, b, **options)[1]
+
+
+def _maps(
     a,
     b,
     *,
     input="any",
     observe="all",
+    match="position",
     layout=None,
     ancilla=(),
+    zero=(),
+    garbage=(),
     clean_ancillas=False,
     ignore_bits=(),
+    postselect=(),
     exact_phase=False,
     values=None,
-    rounds=40,
 ):
-    _require_registers(ancilla, a.qregs + b.qregs)
-    _require_registers(ignore_bits, a.cregs + b.cregs)
-    bits = _matched_bits(a, b, ignore_bits)
+    roles = [named_sets(texts, (a.qregs, b.qregs), layout is not None) for texts in (ancilla, zero, garbage)]
+    demanded = demands(postselect, a, b)
+    ignored = named_sets(ignore_bits, (a.cregs, b.cregs))
+    bits = _matched_bits(a, b, [ignored[side] | {bit for bit, _ in demanded[side]} for side in (0, 1)])
     if observe == "bits" and not bits[0]:
         raise Refused("there are no bits to observe")
-    starts, ends = _matched_qubits(a, b, layout, ancilla, bits)
-    widths = [a.qubit_count, max([b.qubit_count, *(qubit + 1 for qubit in starts[1] + ends[1])])]
-    spare = [[qubit for qubit in range(widths[side]) if qubit not in ends[side]] for side in (0, 1)]
-    outputs = [list(end) if observe == "all" else [] for end in ends]
+    starts, ends, discarded = _matched_qubits(a, b, layout, match, roles, bits)
+    widths = [
+        max([source.qubit_count, *(qubit + 1 for qubit in starts[side] + ends[side])])
+        for side, source in enumerate((a, b))
+    ]
+    spare = [sorted(set(range(widths[side])) - {*ends[side], *discarded[side]}) for side in (0, 1)]
+    outputs = [[] if observe == "bits" else list(end) for end in ends]
     # An ancilla that nothing touches stays |0>, so dropping it loses no phase.
     if clean_ancillas or (exact_phase and all(map(_are_idle, (a, b), spare, starts))):
         outputs[0] += spare[0] + [None] * len(spare[1])
         outputs[1] += [None] * len(spare[0]) + spare[1]
-    channels = []
+    channels, found = [], []
     for side, source in enumerate((a, b)):
+        if observe == "basis":
+            ending = [Op("measure", (q,), bit=source.bit_count) for q in outputs[side] if q is not None]
+            source = source.with_body([*source.body, *ending])
         if exact_phase:
             source = _without_needless_resets(source, starts[side] if input == "any" else ())
         if exact_phase and not (source.is_pure and set(range(widths[side])) <= set(outputs[side])):
             raise Refused("a program that discards has no global phase")
         histories = run(source.body, widths[side], starts[side] if input == "any" else (), values)
+        histories, chance = kept(histories, demanded[side])
         channel = _channel(histories, outputs[side], bits[side])
         channels.append(_controlled(channel) if exact_phase else channel)
-    return channel_distance(*channels, rounds)
+        found.append(chance)
+    return channels, found
 
 
 def _without_needless_resets(source, inputs):
@@ -69,48 +90,67 @@ def _are_idle(source, qubits, inputs):
     )
 
 
-def _require_registers(names, registers):
-    if missing := set(names) - {name for name, _ in registers}:
-        raise Refused(f"no register is called {missing}")
-
-
 def _kept(registers, left_out):
     """The number of each (register, index) that is not left out."""
-    return {place: number for number, place in enumerate(members(registers)) if place[0] not in left_out}
+    return {place: number for number, place in enumerate(members(registers)) if number not in left_out}
 
 
 def _matched_bits(a, b, ignored):
     """For each side, its bit for each observed bit; None where it has none."""
-    sides = [_kept(source.cregs, ignored) for source in (a, b)]
-    if {name for name, _ in sides[0]} != {name for name, _ in sides[1]}:
+    sides = [_kept(source.cregs, own) for source, own in zip((a, b), ignored, strict=True)]
+    in_a, in_b = ({name for name, _ in side} for side in sides)
+    if in_a - in_b and in_b - in_a:
         sides = [dict(enumerate(side.values())) for side in sides]
     return [[side.get(key) for key in sides[0] | sides[1]] for side in sides]
 
 
-def _matched_qubits(a, b, layout, ancilla, bits):
-    """For each side, where the compared qubits start; and for each side, where they end."""
-    data = [list(_kept(source.qregs, ancilla).values()) for source in (a, b)]
+def _matched_qubits(a, b, layout, match, roles, bits):
+    """Three pairs of lists: where the inputs start, where the outputs end, and where the garbage ends."""
+    ancilla, zero, garbage = roles
+    places = [_kept(source.qregs, own) for source, own in zip((a, b), ancilla, strict=True)]
+    data = [list(side.values()) for side in places]
     if layout is not None:
-        initial, final = map(list, layout)
-        for wires in (initial, final):
+        for wires in layout:
             if not len(set(wires)) == len(wires) == len(data[0]):
                 raise Refused("a layout needs one distinct qubit for each qubit of A")
-        return [data[0], initial], [data[0], final]
+        starts, ends = (list(zip(data[0], wires, strict=True)) for wires in layout)
+        if any(y in garbage[1] and x not in garbage[0] for x, y in ends):
+            raise Refused("the layout puts an output on garbage")
+    elif match == "names":
+        starts = ends = [(qubit, places[1][name]) for name, qubit in places[0].items() if name in places[1]]
+        if not starts and all(data):
+            raise Refused("no name is shared")
+    else:
+        # What B alone calls garbage is borrowed, and holds no position.
+        own = {qubit for name, qubit in places[1].items() if qubit in garbage[1] and name not in places[0]}
+        starts = ends = list(zip(data[0], [qubit for qubit in data[1] if qubit not in own], strict=False))
+    borrowed = sorted(garbage[1] - zero[1] - {y for _, y in starts})
+    idle = list(enumerate(borrowed, a.qubit_count))
+    starts = [(x, y) for x, y in starts if x not in zero[0] and y not in zero[1]] + idle
+    lost = [(x, y) for x, y in ends if x in garbage[0] or y in garbage[1]]
+    ends = [pair for pair in ends if pair not in lost]
+    discarded = [{*garbage[0], *(x for x, _ in lost + idle)}, {*garbage[1], *(y for _, y in lost)}]
+    starts, ends = ([[pair[side] for pair in pairs] for side in (0, 1)] for pairs in (starts, ends))
+    if layout is None:
+        ends = _following_bits(a, b, ends, [sorted({*data[k]} - discarded[k]) for k in (0, 1)], bits)
+    return starts, ends, discarded
+
+
+def _following_bits(a, b, places, data, bits):
     narrow, wide = (0, 1) if len(data[0]) <= len(data[1]) else (1, 0)
-    starts = [qubits[: len(data[narrow])] for qubits in data]
     measured = [_final_measurements(source) for source in (a, b)]
     partner = {}
     for narrow_bit, wide_bit in zip(bits[narrow], bits[wide], strict=True):
         own, other = measured[narrow].get(narrow_bit), measured[wide].get(wide_bit)
-        if own in data[narrow] and other in data[wide]:
+        if own in places[narrow] and other in data[wide]:
             partner[own] = other
-    for own, other in zip(starts[narrow], starts[wide], strict=True):
+    for own, other in zip(places[narrow], places[wide], strict=True):
         if own not in partner and other not in partner.values():
             partner[own] = other
-    free = iter([qubit for qubit in data[wide] if qubit not in partner.values()])
-    ends = list(starts)
-    ends[wide] = [partner[own] if own in partner else next(free) for own in starts[narrow]]
-    return starts, ends
+    free = iter([qubit for qubit in places[wide] if qubit not in partner.values()])
+    ends = list(places)
+    ends[wide] = [partner[own] if own in partner else next(free) for own in places[narrow]]
+    return ends
 
 
 def _final_measurements(source):
