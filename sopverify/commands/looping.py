@@ -1,0 +1,195 @@
+"""The commands on circuits with loops: takes the loops out, and counts what that cost."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from sopverify.budget import SECOND, Budget, GaveUp, OutOfTime
+from sopverify.circuit.model import END_WHILE, WHILE, Circuit, Layout, Original
+from sopverify.commands.by_sections import BySections
+from sopverify.decide.investigate import Progress
+from sopverify.decide.result import Result, Verdict
+from sopverify.errors import InputError
+from sopverify.evidence.loop_note import LoopNote
+from sopverify.loops.outcome import flag_name, with_outcome
+from sopverify.loops.resolve import Resolved, Unsummable, resolved
+from sopverify.problem.match import align, align_one
+from sopverify.problem.options import Options
+from sopverify.problem.qubits import data_qubits
+from sopverify.problem.question import Question, Side
+
+Compare = Callable[[Circuit, Circuit, Options, Budget, Progress], Result]
+
+_ROUGH_ACCURACIES = (0.05, 1e-3)
+"""A rough stand-in is far smaller than a close one, and is enough to refute most faults."""
+_ROUGH_WORK = 4 * SECOND
+_LAYOUT_WORK = 8 * SECOND
+_FINEST = 1e-10
+
+
+def compare_with_loops(
+    a: Circuit, b: Circuit, options: Options, budget: Budget, progress: Progress, compare: Compare
+) -> Result:
+    """`compare` takes circuits without loops. So may this, if they have branches to compare one by one."""
+    has_loops = a.has_loops or b.has_loops
+    if has_loops:
+        _refuse_exact_phase(options)
+    question = align(_once_through(a), _once_through(b), options)
+    sections = None
+    progress("Comparing section by section")
+    with suppress(OutOfTime):
+        if a.has_loops == b.has_loops and (placed := _with_layout(question, options, budget, compare)):
+            sections = BySections(a, b, placed, budget)
+            if (distance := sections.distance()) is not None:
+                question = align(question.a.circuit, question.b.circuit, placed)
+                result = _result(Verdict.EQUIVALENT, "They agree section by section.", question, options)
+                result.upper, result.exact = distance, distance == 0
+                result.loops = _with_chances(sections.notes, question, options, budget)
+                return result
+    if has_loops:
+        progress("Summing the loops")
+        result = _by_stand_ins(question, options, budget, progress, compare)
+    else:
+        result = compare(a, b, options, budget, progress)
+    if sections and not result:
+        with suppress(GaveUp, MemoryError):
+            result.faults = sections.faults() or result.faults
+    return result
+
+
+def loop_free(circuit: Circuit, options: Options, budget: Budget) -> tuple[Resolved, str]:
+    """A stand-in for one circuit, and the name for its flag. Raises GaveUp."""
+    _refuse_exact_phase(options)
+    side = align_one(_once_through(circuit), options).a
+    found = resolved(circuit, _zero_qubits(side, options), max(options.tolerance / 8, _FINEST), budget)
+    return found, flag_name([circuit])
+
+
+def _refuse_exact_phase(options: Options) -> None:
+    if options.exact_phase:
+        raise InputError(
+            "--exact-phase was given, but a loop that depends on measurements has no global phase", "Drop the option."
+        )
+
+
+def _once_through(circuit: Circuit) -> Circuit:
+    """Each body run once. It means nothing, but is matched like the circuit, and is routed like it."""
+    kept = [k for k, operation in enumerate(circuit.operations) if operation.name not in (WHILE, END_WHILE)]
+    return replace(
+        circuit,
+        operations=[circuit.operations[k] for k in kept],
+        lines=[circuit.lines[k] for k in kept],
+        has_loops=False,
+        stands_for=Original(circuit, 0.0, 0),
+    )
+
+
+def _original(side: Side) -> Circuit:
+    return side.circuit.stands_for.circuit if side.circuit.stands_for else side.circuit
+
+
+def _as_written(question: Question) -> Question:
+    a, b = (replace(side, circuit=_original(side)) for side in (question.a, question.b))
+    return replace(question, a=a, b=b)
+
+
+def _result(verdict: Verdict, reason: str, question: Question, options: Options) -> Result:
+    return Result(
+        verdict=verdict,
+        reason=reason,
+        tolerance=options.tolerance,
+        layout=question.layout,
+        assumptions=question.assumptions,
+        warnings=getattr(question, "warnings", ()),
+        question=_as_written(question),
+    )
+
+
+def _with_layout(question: Question, options: Options, budget: Budget, compare: Compare) -> Options | None:
+    if options.layout != "auto":
+        return options
+    from sopverify.layout.search import LayoutSearch
+
+    search = LayoutSearch(question.a.circuit, question.b.circuit, options, budget.share(_LAYOUT_WORK), lambda _: None)
+    trial = search.run()
+    return replace(options, layout=trial.question.layout)
+
+
+def _zero_qubits(side: Side, options: Options) -> set[int]:
+    inputs = side.inputs
+    if options.layout == "auto" and options.input == "any":
+        inputs = tuple(data_qubits(side.circuit, options.ancilla))
+    return set(range(side.circuit.qubit_count)).difference(inputs)
+
+
+def _with_chances(notes: Sequence[LoopNote], question: Question, options: Options, budget: Budget) -> tuple[LoopNote, ...]:
+    """Sums the loops of A that were not shown to end, only to report on them. B's do the same."""
+    chances: dict[int, float | None] = {}
+    if any(note.never_ends is None for note in notes):
+        with suppress(GaveUp):
+            side, share = question.a, budget.share(_ROUGH_WORK)
+            for note in resolved(_original(side), _zero_qubits(side, options), _ROUGH_ACCURACIES[0], share).notes:
+                chances[note.line] = max(note.never_ends or 0.0, chances.get(note.line) or 0.0)
+    return tuple(
+        note._replace(never_ends=chances.get(in_a.line)) if note.never_ends is None else note
+        for in_a, in_b in zip(notes[::2], notes[1::2], strict=True)
+        for note in (in_a, in_b)
+    )
+
+
+def _by_stand_ins(question: Question, options: Options, budget: Budget, progress: Progress, compare: Compare) -> Result:
+    finest = max(options.tolerance / 8, _FINEST)
+    result = _result(Verdict.UNKNOWN, "The time ran out while the loops were summed.", question, options)
+    lower, upper = 0.0, 1.0
+    for accuracy in [*(rough for rough in _ROUGH_ACCURACIES if rough > finest), finest]:
+        try:
+            sides = [resolved(_original(s), _zero_qubits(s, options), accuracy, budget) for s in (question.a, question.b)]
+        except Unsummable as obstacle:
+            result.reason = f"T{str(obstacle)[1:]}."
+            result.hints = ("Bound the loop with a counter, or verify its body alone.",)
+            break
+        except GaveUp:
+            break
+        a, b, asked = _with_outcomes(sides, options)
+        error = a.rounding + b.rounding
+        is_last = error <= 2 * finest or accuracy == finest
+        if is_last and error < options.tolerance:
+            result = compare(a, b, asked, budget, progress)
+        elif error < 0.3:
+            # No proof can come of this, so the methods may stop once they know that no refutation will.
+            loose = replace(asked, tolerance=min(0.99, options.tolerance + 1.5 * error))
+            result = compare(a, b, loose, budget if is_last else budget.share(_ROUGH_WORK), progress)
+            result.tolerance, result.hints = options.tolerance, ()
+            if result.lower > options.tolerance:
+                result.verdict = Verdict.NOT_EQUIVALENT
+            elif result or not is_last:
+                result.verdict = Verdict.UNKNOWN
+                result.reason = f"The loops were replaced only to within {error:.2g}, which the tolerance is below."
+        else:
+            result.reason = "Too many runs go on beyond the rounds that could be unrolled."
+        lower, upper = max(lower, result.lower), min(upper, result.upper)
+        result.loops = sides[0].notes + sides[1].notes
+        if result.question and all(side.never_bit is None for side in sides):
+            result.question = _as_written(result.question)
+        if result.witness:
+            result.witness = replace(result.witness, error=result.witness.error + max(a.rounding, b.rounding))
+        if is_last or result.verdict is not Verdict.UNKNOWN:
+            break
+    if result.verdict is Verdict.UNKNOWN:
+        result.lower, result.upper = lower, upper
+    return result
+
+
+def _with_outcomes(sides: Sequence[Resolved], options: Options) -> tuple[Circuit, Circuit, Options]:
+    a, b = (side.circuit for side in sides)
+    if all(side.never_bit is None for side in sides):
+        return a, b, options
+    layouts = [layout for layout in (options.layout, a.layout, b.layout) if isinstance(layout, Layout)]
+    width = 1 + max((wire for layout in layouts for wires in layout for wire in wires), default=0)
+    if options.layout == "auto":
+        width = max(width, a.qubit_count + b.qubit_count)
+    name = flag_name([a, b])
+    own_width = 1 + max(a.layout.initial + a.layout.final) if a.layout else 0
+    return with_outcome(sides[0], name, own_width), with_outcome(sides[1], name, width), options

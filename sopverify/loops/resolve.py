@@ -1,0 +1,137 @@
+"""Turns a circuit with loops into one without, at a proved distance."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from sopverify.budget import SECOND, Budget, DoesNotApply, OutOfWork, TooLarge
+from sopverify.circuit import logic
+from sopverify.circuit.logic import Logic
+from sopverify.circuit.model import ASSIGN, ROUNDING_PER_GATE, Circuit, Operation, Original
+from sopverify.evidence.loop_note import LoopNote
+from sopverify.loops.leaving import leaving_of
+from sopverify.loops.region import Prefix
+from sopverify.loops.replacement import Replacement, summed
+from sopverify.loops.tree import Loop, Node, Statement, Wires, changed_by, live_at_test, loops_in, tree_of
+from sopverify.loops.unroll import rounds_to_unroll, unrolled
+
+_SUM_WORK = 15 * SECOND
+_INNER_SHARE = 1 / 256
+"""Of the accuracy of a loop, for the loops in its body, whose error every round repeats."""
+
+
+class Unsummable(DoesNotApply):
+    """Neither the sum of a loop nor a bound on its rounds was found."""
+
+
+class Resolved(NamedTuple):
+    circuit: Circuit
+    never_bit: int | None
+    """The scratch bit that ends as 1 in place of a run that never ends, if there can be one."""
+    notes: tuple[LoopNote, ...]
+
+
+def resolved(circuit: Circuit, zero_qubits: Iterable[int], accuracy: float, budget: Budget) -> Resolved:
+    """Aims at a distance of `accuracy`, when the given qubits start in |0>. Raises GaveUp."""
+    if not circuit.has_loops:
+        return Resolved(circuit, None, ())
+    nodes = tree_of(circuit)
+    resolver = _Resolver(circuit, budget)
+    outputs = Wires(set(range(circuit.qubit_count)), {b for r in circuit.bit_registers for b in r.indices})
+    outputs.bits.add(resolver.never_bit)
+    statements, distance = resolver.loop_free(nodes, Prefix(zero_qubits, range(resolver.bit_count)), outputs, accuracy)
+    operations = [statement.operation for statement in statements]
+    changed = changed_by(operations)
+    stand_in = replace(
+        circuit,
+        operations=operations,
+        lines=[statement.line for statement in statements],
+        bit_count=resolver.bit_count,
+        has_loops=False,
+        stands_for=Original(circuit, min(1.0, 1.001 * distance), -min([0, *changed.qubits])),
+    )
+    return Resolved(stand_in, resolver.never_bit if resolver.never_bit in changed.bits else None, tuple(resolver.notes))
+
+
+class _Resolver:
+    def __init__(self, circuit: Circuit, budget: Budget) -> None:
+        self._circuit, self._budget = circuit, budget
+        self.never_bit, self._trapped_bit = circuit.bit_count, circuit.bit_count + 1
+        self.bit_count = circuit.bit_count + 2
+        self.notes: list[LoopNote] = []
+
+    def _new_bit(self) -> int:
+        self.bit_count += 1
+        return self.bit_count - 1
+
+    def loop_free(
+        self, nodes: Sequence[Node], prefix: Prefix, after: Wires, accuracy: float
+    ) -> tuple[list[Statement], float]:
+        self._budget.spend(10 * len(nodes))
+        live, live_after = after.copy(), []
+        for node in reversed(nodes):
+            if isinstance(node, Loop):
+                live_after.append(live.copy())
+                live = live_at_test(node, live)
+            else:
+                live.step_back(node.operation)
+        distance, share = 0.0, accuracy / max(1, len(live_after))
+        for node in nodes:
+            if isinstance(node, Loop):
+                distance += self._replace(node, prefix, live_after.pop(), share)
+            else:
+                prefix.add(node)
+        return prefix.statements, distance
+
+    def _replace(self, loop: Loop, prefix: Prefix, after: Wires, accuracy: float) -> float:
+        """Adds what stands for the loop to the prefix, and returns its distance."""
+        if prefix.value(loop.test) is False:
+            return 0.0
+        at_test = live_at_test(loop, after)
+        body, body_distance = self.loop_free(loop.body, Prefix(), at_test, accuracy * _INNER_SHARE)
+        body_distance += ROUNDING_PER_GATE * _length(loop) * self._circuit.has_rounded_gates
+        test = self._unless_stuck(loop.test, body)
+        region, places = prefix.region_of(test, body, after)
+        found: Replacement | None = None
+        try:
+            share = self._budget.share(_SUM_WORK)
+            found = summed(region, body_distance, self._trapped_bit, accuracy, self._new_bit, share)
+        except (TooLarge, DoesNotApply, OutOfWork) as error:
+            obstacle = "it takes too long" if isinstance(error, OutOfWork) else str(error)
+        if not found or found.distance > max(accuracy, 1e-7):
+            leaving = leaving_of(Loop(test, body, loop.line), body_distance, self._budget)
+            if leaving:
+                rounds = rounds_to_unroll(leaving, max(accuracy, 1e-12) / 2, len(body))
+                distance = leaving.chance_of_more_than(rounds) + body_distance * leaving.expected_rounds
+                if not found or distance < found.distance / 10:
+                    self._budget.spend(10 * rounds * len(body))
+                    for statement in unrolled(test, body, loop.line, at_test, rounds, self._new_bit()):
+                        prefix.add(statement)
+                    self.notes.append(LoopNote(self._circuit.name, loop.line, "unrolled", distance, 0.0, rounds))
+                    return distance
+        if not found:
+            raise Unsummable(
+                f"the loop at {self._circuit.name}:{loop.line} cannot be summed, as {obstacle}, "
+                "and no bound on its rounds was found"
+            )
+        prefix.remove(places)
+        for operation in found.operations + self._flag_if_trapped(found):
+            prefix.add(Statement(operation, loop.line))
+        self.notes.append(LoopNote(self._circuit.name, loop.line, "summed", found.distance, found.never_ends))
+        return found.distance
+
+    def _unless_stuck(self, test: Logic, body: list[Statement]) -> Logic:
+        """A run that an inner loop has trapped leaves the outer one too."""
+        if any(statement.operation.bit == self.never_bit for statement in body):
+            return logic.all_of([test, logic.negation(logic.bit(self.never_bit))])
+        return test
+
+    def _flag_if_trapped(self, found: Replacement) -> list[Operation]:
+        either = logic.any_of([logic.bit(self.never_bit), logic.bit(self._trapped_bit)])
+        return [Operation(ASSIGN, bit=self.never_bit, value=either)] if found.never_ends else []
+
+
+def _length(loop: Loop) -> int:
+    return sum(len(inner.body) for inner in loops_in([loop]))
