@@ -70,7 +70,9 @@ class BySections:
                 return dossier.best.upper, order
             if not tried and not dossier.best.proves(self._options.tolerance):
                 sides = zip((problem.a, problem.b), section.names, strict=True)
-                first, second = (replace(x, names={**x.names, **dict(enumerate(names))}) for x, names in sides)
+                first, second = (
+                    replace(x, names={**x.names, **dict(enumerate(names))}) for x, names in sides
+                )
                 self._refuted = replace(problem, a=first, b=second), dossier
             tried.append(order)
         raise DoesNotApply("a section was not proved")
@@ -130,4 +132,6 @@ def _generic(circuit: Circuit) -> Circuit:
         for bit in register.indices:
             operations += [Operation(MEASURE, (0,), bit=bit), gate("h", 0)]
     lines = [0] * len(operations)
-    return replace(circuit, operations=operations, lines=lines, has_loops=False, stands_for=Original(circuit, 0.0, 0))
+    return replace(
+        circuit, operations=operations, lines=lines, has_loops=False, stands_for=Original(circuit, 0.0, 0)
+    )

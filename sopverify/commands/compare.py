@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import groupby
+from operator import attrgetter
 from time import monotonic
 from typing import TYPE_CHECKING
 
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 
 _LAYOUT_HINT_WORK = 0.2 * SECOND
 """Asking whether a layout is all that is missing may take this, and a quarter of the work so far."""
+_LONG_BRANCH = 16
 _KEPT_FOR_DIAGNOSIS = 0.05
 """Of the time limit, so that an unknown pair still gets its suspect lines and hints."""
 
@@ -46,8 +49,34 @@ def compare(
 
 
 def _compare_circuits(a: Circuit, b: Circuit, options: Options, budget: Budget, progress: Progress) -> Result:
-    deciding = budget.ending_early(_KEPT_FOR_DIAGNOSIS)
     b, notes, warnings = with_shared_parameters(a, b)
+    if (
+        a.has_loops
+        or b.has_loops
+        or (options.strategy == "auto" and _has_long_branch(a) and _has_long_branch(b))
+    ):
+        from sopverify.commands.looping import compare_with_loops
+
+        result = compare_with_loops(a, b, options, budget, progress, _compare_loop_free)
+    else:
+        result = _compare_loop_free(a, b, options, budget, progress)
+    result.assumptions += notes
+    result.warnings += warnings
+    if result.question and result.verdict is not Verdict.NOT_EQUIVALENT:
+        result.warnings += check_results(result.question)
+    return result
+
+
+def _has_long_branch(circuit: Circuit) -> bool:
+    """Such as a round of a bounded loop. A compiled one is far easier to compare without its condition."""
+    runs = groupby(circuit.operations if circuit.bit_count else (), key=attrgetter("condition"))
+    return any(condition and sum(op.is_gate for op in run) >= _LONG_BRANCH for condition, run in runs)
+
+
+def _compare_loop_free(
+    a: Circuit, b: Circuit, options: Options, budget: Budget, progress: Progress
+) -> Result:
+    deciding = budget.ending_early(_KEPT_FOR_DIAGNOSIS)
     if options.layout == "auto":
         from sopverify.layout.search import LayoutSearch
 
@@ -61,10 +90,6 @@ def _compare_circuits(a: Circuit, b: Circuit, options: Options, budget: Budget, 
     result = result_of(dossier, question)
     if question.problem.is_pure and not options.exact_phase:
         result.assumptions = ("Global phase is ignored.", *result.assumptions)
-    result.assumptions += notes
-    result.warnings += warnings
-    if result.verdict is not Verdict.NOT_EQUIVALENT:
-        result.warnings += check_results(question)
     if not result and budget.remaining():
         # The verdict stands, whatever happens to the search for its explanation.
         try:

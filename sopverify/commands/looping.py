@@ -40,7 +40,8 @@ def compare_with_loops(
     sections = None
     progress("Comparing section by section")
     with suppress(OutOfTime):
-        if a.has_loops == b.has_loops and (placed := _with_layout(question, options, budget, compare)):
+        if a.has_loops == b.has_loops:
+            placed = _with_layout(question, options, budget)
             sections = BySections(a, b, placed, budget)
             if (distance := sections.distance()) is not None:
                 question = align(question.a.circuit, question.b.circuit, placed)
@@ -70,7 +71,8 @@ def loop_free(circuit: Circuit, options: Options, budget: Budget) -> tuple[Resol
 def _refuse_exact_phase(options: Options) -> None:
     if options.exact_phase:
         raise InputError(
-            "--exact-phase was given, but a loop that depends on measurements has no global phase", "Drop the option."
+            "--exact-phase was given, but a loop that depends on measurements has no global phase",
+            "Drop the option.",
         )
 
 
@@ -107,12 +109,14 @@ def _result(verdict: Verdict, reason: str, question: Question, options: Options)
     )
 
 
-def _with_layout(question: Question, options: Options, budget: Budget, compare: Compare) -> Options | None:
+def _with_layout(question: Question, options: Options, budget: Budget) -> Options:
     if options.layout != "auto":
         return options
     from sopverify.layout.search import LayoutSearch
 
-    search = LayoutSearch(question.a.circuit, question.b.circuit, options, budget.share(_LAYOUT_WORK), lambda _: None)
+    search = LayoutSearch(
+        question.a.circuit, question.b.circuit, options, budget.share(_LAYOUT_WORK), lambda _: None
+    )
     trial = search.run()
     return replace(options, layout=trial.question.layout)
 
@@ -124,13 +128,17 @@ def _zero_qubits(side: Side, options: Options) -> set[int]:
     return set(range(side.circuit.qubit_count)).difference(inputs)
 
 
-def _with_chances(notes: Sequence[LoopNote], question: Question, options: Options, budget: Budget) -> tuple[LoopNote, ...]:
+def _with_chances(
+    notes: Sequence[LoopNote], question: Question, options: Options, budget: Budget
+) -> tuple[LoopNote, ...]:
     """Sums the loops of A that were not shown to end, only to report on them. B's do the same."""
     chances: dict[int, float | None] = {}
     if any(note.never_ends is None for note in notes):
         with suppress(GaveUp):
             side, share = question.a, budget.share(_ROUGH_WORK)
-            for note in resolved(_original(side), _zero_qubits(side, options), _ROUGH_ACCURACIES[0], share).notes:
+            for note in resolved(
+                _original(side), _zero_qubits(side, options), _ROUGH_ACCURACIES[0], share
+            ).notes:
                 chances[note.line] = max(note.never_ends or 0.0, chances.get(note.line) or 0.0)
     return tuple(
         note._replace(never_ends=chances.get(in_a.line)) if note.never_ends is None else note
@@ -139,13 +147,18 @@ def _with_chances(notes: Sequence[LoopNote], question: Question, options: Option
     )
 
 
-def _by_stand_ins(question: Question, options: Options, budget: Budget, progress: Progress, compare: Compare) -> Result:
+def _by_stand_ins(
+    question: Question, options: Options, budget: Budget, progress: Progress, compare: Compare
+) -> Result:
     finest = max(options.tolerance / 8, _FINEST)
     result = _result(Verdict.UNKNOWN, "The time ran out while the loops were summed.", question, options)
     lower, upper = 0.0, 1.0
     for accuracy in [*(rough for rough in _ROUGH_ACCURACIES if rough > finest), finest]:
         try:
-            sides = [resolved(_original(s), _zero_qubits(s, options), accuracy, budget) for s in (question.a, question.b)]
+            sides = [
+                resolved(_original(s), _zero_qubits(s, options), accuracy, budget)
+                for s in (question.a, question.b)
+            ]
         except Unsummable as obstacle:
             result.reason = f"T{str(obstacle)[1:]}."
             result.hints = ("Bound the loop with a counter, or verify its body alone.",)
@@ -166,7 +179,9 @@ def _by_stand_ins(question: Question, options: Options, budget: Budget, progress
                 result.verdict = Verdict.NOT_EQUIVALENT
             elif result or not is_last:
                 result.verdict = Verdict.UNKNOWN
-                result.reason = f"The loops were replaced only to within {error:.2g}, which the tolerance is below."
+                result.reason = (
+                    f"The loops were replaced only to within {error:.2g}, which the tolerance is below."
+                )
         else:
             result.reason = "Too many runs go on beyond the rounds that could be unrolled."
         lower, upper = max(lower, result.lower), min(upper, result.upper)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from sopverify.circuit.model import Layout
 from sopverify.evidence.finding import Fault
+from sopverify.evidence.loop_note import LoopNote
 from sopverify.evidence.trace import Stage
 from sopverify.evidence.witness import Witness
 from sopverify.problem.question import Question
@@ -42,6 +43,7 @@ class Result:
     """What to try next, such as the tolerance or the layout that would pass."""
     witness: Witness | None = None
     no_witness_reason: str = ""
+    loops: tuple[LoopNote, ...] = ()
     stages: list[Stage] = field(default_factory=list)
     residual: Term | None = None
     question: Question | None = field(default=None, repr=False)
@@ -73,6 +75,7 @@ class Reduction:
     """The name of each entry of the ket."""
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    loops: tuple[LoopNote, ...] = ()
     stages: list[Stage] = field(default_factory=list)
     seconds: float = 0.0
 
@@ -93,5 +96,6 @@ class Simulation:
     error: float = 0.0
     """A bound on the error of the numbers."""
     warnings: tuple[str, ...] = ()
+    loops: tuple[LoopNote, ...] = ()
     stages: list[Stage] = field(default_factory=list)
     seconds: float = 0.0

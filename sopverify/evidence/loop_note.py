@@ -26,4 +26,6 @@ class LoopNote(NamedTuple):
         text = f"The loop at {self.file}:{self.line} {done}."
         if self.never_ends is None:
             return f"{text} Whether it always ends is not known."
-        return f"{text} It never ends with a chance of up to {self.never_ends:.3g}." if self.never_ends else text
+        return (
+            f"{text} It never ends with a chance of up to {self.never_ends:.3g}." if self.never_ends else text
+        )

@@ -56,7 +56,9 @@ class Branches:
         self.input_size = size = 1 << len(inputs)
         start = np.zeros((2,) * len(qubits) + (1, size), dtype=int)
         for column in range(size):
-            values = dict(zip(inputs, np.unravel_index(column, (2,) * len(inputs)) if inputs else (), strict=True))
+            values = dict(
+                zip(inputs, np.unravel_index(column, (2,) * len(inputs)) if inputs else (), strict=True)
+            )
             start[(*(values.get(qubit, 0) for qubit in qubits), 0, column)] = 1
         self.tensors: dict[State, Tensor] = {state: self._numbers(start)}
 

@@ -50,7 +50,9 @@ def leaving_of(loop: Loop, body_distance: float, budget: Budget) -> Leaving | No
         for rounds in _ROUNDS_TRIED:
             for body in _with_weaker_tests(loop):
                 with suppress(TooLarge):
-                    stays = _chance_to_stay([*body, loop.test] * rounds, share) + rounds * body_distance + 1e-15
+                    stays = (
+                        _chance_to_stay([*body, loop.test] * rounds, share) + rounds * body_distance + 1e-15
+                    )
                     if stays < 1 - 1e-9:
                         found.append(Leaving(rounds, stays))
             if any(leaving.stays < _GOOD_ENOUGH for leaving in found):
@@ -66,7 +68,9 @@ def _with_weaker_tests(loop: Loop) -> Iterator[Sequence[Node]]:
         if isinstance(node, Loop) or node.operation.name != ASSIGN:
             return
         value, factors = node.operation.value, loop.test.operands if loop.test.kind == "and" else (loop.test,)
-        is_required = not loop.test.negated and any(f.bit == node.operation.bit and not f.negated for f in factors)
+        is_required = not loop.test.negated and any(
+            f.bit == node.operation.bit and not f.negated for f in factors
+        )
         if is_required:
             # In a run of the true loop that goes on, the bit is 1 here with either value.
             is_conjunction = value and value.kind == "and" and not value.negated
@@ -116,6 +120,9 @@ def _chance_to_stay(steps: Sequence[Node | Logic], budget: Budget) -> float:
         if branches.tensors:
             rows = np.concatenate([t.reshape(-1, branches.input_size) for t in branches.tensors.values()])
             budget.spend(rows.size * branches.input_size * 3e-4 + branches.input_size**3 * 0.005)
-            worst = max(worst, norm(dagger(rows) @ rows) + dot_error(len(rows)) * frobenius(rows) ** 2 + branches.error)
+            worst = max(
+                worst,
+                norm(dagger(rows) @ rows) + dot_error(len(rows)) * frobenius(rows) ** 2 + branches.error,
+            )
         worst = max(worst, branches.error)
     return worst

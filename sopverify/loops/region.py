@@ -9,7 +9,17 @@ from typing import NamedTuple
 from sopverify.circuit.logic import Logic
 from sopverify.circuit.model import ASSIGN, MEASURE, RESET, Operation
 from sopverify.loops.branches import State, states_over
-from sopverify.loops.tree import Loop, Statement, Wires, bits_read, changed_by, live_at_test, live_before, mattering, value_of
+from sopverify.loops.tree import (
+    Loop,
+    Statement,
+    Wires,
+    bits_read,
+    changed_by,
+    live_at_test,
+    live_before,
+    mattering,
+    value_of,
+)
 
 _MOST_LOOKED_BACK = 5000
 _LONGEST_PREPARATION = 64
@@ -64,7 +74,9 @@ class Prefix:
         if acts is False:
             return
         self.statements.append(statement)
-        self._facts.append(_Facts(frozenset(zeros.intersection(operation.qubits)), self._values.get(operation.bit)))
+        self._facts.append(
+            _Facts(frozenset(zeros.intersection(operation.qubits)), self._values.get(operation.bit))
+        )
         if operation.bit >= 0:
             is_zero = operation.name == MEASURE and operation.qubits[0] in zeros
             value = self.value(operation.value) if operation.name == ASSIGN else False if is_zero else None
@@ -90,9 +102,13 @@ class Prefix:
     def remove(self, places: list[int]) -> None:
         """Takes back statements that commute with all the later ones that stay."""
         for place in reversed(places):
-            _undo(self.statements.pop(place).operation, self._facts.pop(place), self._zero_qubits, self._values)
+            _undo(
+                self.statements.pop(place).operation, self._facts.pop(place), self._zero_qubits, self._values
+            )
 
-    def _preparation(self, qubits: set[int], needed: Wires, after: Wires, most: int) -> tuple[list[int], Wires, State]:
+    def _preparation(
+        self, qubits: set[int], needed: Wires, after: Wires, most: int
+    ) -> tuple[list[int], Wires, State]:
         """The fewest statements that leave the region fewest inputs; those inputs; and the bits that are 1."""
         zeros, values, live = self._zero_qubits & qubits, dict(self._values), needed.copy()
         places: list[int] = []

@@ -33,7 +33,12 @@ class Replacement(NamedTuple):
 
 
 def summed(
-    region: Region, body_distance: float, trapped_bit: int, accuracy: float, new_bit: Callable[[], int], budget: Budget
+    region: Region,
+    body_distance: float,
+    trapped_bit: int,
+    accuracy: float,
+    new_bit: Callable[[], int],
+    budget: Budget,
 ) -> Replacement:
     total = sum_of(region, 2 * body_distance, trapped_bit, budget)
     if total.error > _USELESS:
@@ -49,7 +54,10 @@ def summed(
         error = max(error, _error_of(part, chois, inputs, qubits, budget))
         if region.inputs.bits:
             saves.append(Operation(ASSIGN, bit=new_bit(), value=_is_state(entry, region.inputs.bits)))
-            part = [op if _is_scratch_reset(op) else op._replace(condition=logic.bit(saves[-1].bit)) for op in part]
+            part = [
+                op if _is_scratch_reset(op) else op._replace(condition=logic.bit(saves[-1].bit))
+                for op in part
+            ]
         operations += part
     if saves:  # Exactly one part writes each bit, which costs less if the bit was 0.
         saves += [Operation(ASSIGN, bit=bit, value=FALSE) for bit in bits]

@@ -41,7 +41,9 @@ def resolved(circuit: Circuit, zero_qubits: Iterable[int], accuracy: float, budg
     resolver = _Resolver(circuit, budget)
     outputs = Wires(set(range(circuit.qubit_count)), {b for r in circuit.bit_registers for b in r.indices})
     outputs.bits.add(resolver.never_bit)
-    statements, distance = resolver.loop_free(nodes, Prefix(zero_qubits, range(resolver.bit_count)), outputs, accuracy)
+    statements, distance = resolver.loop_free(
+        nodes, Prefix(zero_qubits, range(resolver.bit_count)), outputs, accuracy
+    )
     operations = [statement.operation for statement in statements]
     changed = changed_by(operations)
     stand_in = replace(
@@ -52,7 +54,9 @@ def resolved(circuit: Circuit, zero_qubits: Iterable[int], accuracy: float, budg
         has_loops=False,
         stands_for=Original(circuit, min(1.0, 1.001 * distance), -min([0, *changed.qubits])),
     )
-    return Resolved(stand_in, resolver.never_bit if resolver.never_bit in changed.bits else None, tuple(resolver.notes))
+    return Resolved(
+        stand_in, resolver.never_bit if resolver.never_bit in changed.bits else None, tuple(resolver.notes)
+    )
 
 
 class _Resolver:
@@ -109,7 +113,9 @@ class _Resolver:
                     self._budget.spend(10 * rounds * len(body))
                     for statement in unrolled(test, body, loop.line, at_test, rounds, self._new_bit()):
                         prefix.add(statement)
-                    self.notes.append(LoopNote(self._circuit.name, loop.line, "unrolled", distance, 0.0, rounds))
+                    self.notes.append(
+                        LoopNote(self._circuit.name, loop.line, "unrolled", distance, 0.0, rounds)
+                    )
                     return distance
         if not found:
             raise Unsummable(

@@ -128,11 +128,15 @@ class Walk:
                 total += self._block(blocks, ends, places, share)
         return 1.0001 * total
 
-    def _block(self, blocks: Sequence[_Block], after: Sequence[set[int]], places: Places, tolerance: float) -> float:
+    def _block(
+        self, blocks: Sequence[_Block], after: Sequence[set[int]], places: Places, tolerance: float
+    ) -> float:
         bodies, loops = [block.body for block in blocks], [block.loop for block in blocks if block.loop]
         if not loops:
             return self._sequence(bodies, after, [], places, places, tolerance)
-        rounding = ROUNDING_PER_GATE * len(list(operations_in(bodies[0]))) * self._circuits[0].has_rounded_gates
+        rounding = (
+            ROUNDING_PER_GATE * len(list(operations_in(bodies[0]))) * self._circuits[0].has_rounded_gates
+        )
         leaving = leaving_of(loops[0], rounding, self._budget)
         tests = [loop.test for loop in loops]
         distance = 0.0
@@ -142,7 +146,9 @@ class Walk:
         else:
             self._sequence(bodies, after, tests, places, places, 0.0)
         for circuit, loop in zip(self._circuits, loops, strict=True):
-            self.notes.append(LoopNote(circuit.name, loop.line, "matched", distance, 0.0 if leaving else None))
+            self.notes.append(
+                LoopNote(circuit.name, loop.line, "matched", distance, 0.0 if leaving else None)
+            )
         return distance
 
     def _paired(self, in_a: set[int], in_b: set[int]) -> set[int]:
@@ -166,10 +172,14 @@ class Walk:
         used = [changed_by(statement.operation for statement in side) for side in sides]
         written = [set(wires.bits) for wires in used]
         for side, wires in enumerate(used):
-            wires.bits.update(*(bits_read(s.operation) for s in sides[side]), tests[side].bits() if tests else ())
+            wires.bits.update(
+                *(bits_read(s.operation) for s in sides[side]), tests[side].bits() if tests else ()
+            )
         moved = {qubit: place for qubit, place in final.items() if places[qubit] != place}
         targets = used[1].qubits.union(moved.values())
-        qubits = sorted(q for q, place in places.items() if q in used[0].qubits or q in moved or place in targets)
+        qubits = sorted(
+            q for q, place in places.items() if q in used[0].qubits or q in moved or place in targets
+        )
         inputs, outputs = (
             sorted(bit for bit in bits if bit in of_a or self._partners[bit] in of_b)
             for bits, (of_a, of_b) in zip(live, ([wires.bits for wires in used], written), strict=True)
@@ -247,12 +257,19 @@ def _bits_before(nodes: Sequence[Node], after: set[int], qubits: set[int]) -> se
 
 def _parts(nodes: Sequence[Node], cuts_branches: bool) -> Iterable[Statement | _Block]:
     """A branch is a run of statements under one condition, with a gate in it, that leaves the condition be."""
-    for condition, group in groupby(nodes, key=lambda n: n.operation.condition if isinstance(n, Statement) else None):
+    for condition, group in groupby(
+        nodes, key=lambda n: n.operation.condition if isinstance(n, Statement) else None
+    ):
         run = list(group)
         if condition and cuts_branches:
             operations = list(operations_in(run))
-            if any(op.is_gate for op in operations) and condition.bits().isdisjoint(changed_by(operations).bits):
-                body = [Statement(op._replace(condition=None), n.line) for op, n in zip(operations, run, strict=True)]
+            if any(op.is_gate for op in operations) and condition.bits().isdisjoint(
+                changed_by(operations).bits
+            ):
+                body = [
+                    Statement(op._replace(condition=None), n.line)
+                    for op, n in zip(operations, run, strict=True)
+                ]
                 yield _Block(condition, body, None)
                 continue
         yield from (_Block(n.test, n.body, n) if isinstance(n, Loop) else n for n in run)

@@ -70,7 +70,10 @@ class _Chain:
             sorted(wires.qubits) for wires in (region.inputs, region.carried, region.outputs)
         )
         self._trapped = _Place(False, frozenset([trapped_bit]))
-        if 4 ** len(self._carried) > _MOST_CARRIED_ROWS or 4 ** len(self._inputs + self._outputs) > _MOST_ENTRIES:
+        if (
+            4 ** len(self._carried) > _MOST_CARRIED_ROWS
+            or 4 ** len(self._inputs + self._outputs) > _MOST_ENTRIES
+        ):
             raise TooLarge("it acts on too many qubits")
         self._entries = {
             state: Branches(region.qubits, self._inputs, state, budget).run(region.before)
@@ -83,7 +86,9 @@ class _Chain:
                 if goes_on and state not in self._rounds:
                     if (len(self._rounds) + 1) * 4 ** len(self._carried) > _MOST_CARRIED_ROWS:
                         raise TooLarge("its bits and qubits pass through too many states")
-                    self._rounds[state] = Branches(region.qubits, self._carried, state, budget).run(region.body)
+                    self._rounds[state] = Branches(region.qubits, self._carried, state, budget).run(
+                        region.body
+                    )
                     waiting.append(self._rounds[state])
 
     def _ends(self, branches: Branches) -> Iterator[tuple[_Place, Tensor]]:
@@ -105,7 +110,9 @@ class _Chain:
             ]
         return escape_projectors(list(self._rounds), edges, 1 << len(self._carried), budget)
 
-    def _blocks(self, branches: Branches, projectors: Mapping[State, Array]) -> tuple[dict[_Place, Array], float]:
+    def _blocks(
+        self, branches: Branches, projectors: Mapping[State, Array]
+    ) -> tuple[dict[_Place, Array], float]:
         """Where there are projectors, a measurement of "trapped or not" follows.
 
         That changes no run that ends: nothing comes back from the trap, so coherence with it never shows.
@@ -130,7 +137,9 @@ class _Chain:
         return blocks, error
 
     def summed(self, body_error: float, projectors: Mapping[State, Array]) -> Sum:
-        entries, rounds = ([self._blocks(b, projectors) for b in d.values()] for d in (self._entries, self._rounds))
+        entries, rounds = (
+            [self._blocks(b, projectors) for b in d.values()] for d in (self._entries, self._rounds)
+        )
         heads = [_Place(True, state) for state in self._rounds]
         exits = list(dict.fromkeys(p for blocks, _ in entries + rounds for p in blocks if not p.goes_on))
         d_in, d_carried, d_out = (1 << len(qubits) for qubits in (self._inputs, self._carried, self._outputs))
@@ -150,7 +159,13 @@ class _Chain:
         best, best_error = leave, math.inf
         for _ in range(_MOST_SQUARINGS):
             # `go` and `leave` together are within `error` of a channel: some rounds, or fewer if it leaves.
-            off = error + entry_error + error * entry_error + product_error(go, enter) + product_error(leave, enter)
+            off = (
+                error
+                + entry_error
+                + error * entry_error
+                + product_error(go, enter)
+                + product_error(leave, enter)
+            )
             unfinished = frobenius(go @ enter) * scale
             if 2 * off + unfinished < best_error:
                 best, best_error = leave, 2 * off + unfinished

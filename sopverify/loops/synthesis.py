@@ -65,7 +65,9 @@ def operations_for(
     if not chois:
         raise TooLarge("it was not seen to end")
     varying = [bit for bit in bits if len({bit in state for state in chois}) > 1]
-    wires = [_Wire(k, n) for k, group in (("bit", varying), ("qubit", qubits), ("input", inputs)) for n in group]
+    wires = [
+        _Wire(k, n) for k, group in (("bit", varying), ("qubit", qubits), ("input", inputs)) for n in group
+    ]
     if len(wires) > _MOST_CHOI_WIRES:
         raise TooLarge("it acts on too many wires")
     budget.spend(4 ** len(wires) * len(wires) * 0.05 + 8 ** len(wires) * 0.002)
@@ -151,7 +153,11 @@ def _gates(isometry: Array, qubits: list[int]) -> list[Operation]:
     circuit.append(Isometry(isometry, 0, 0), circuit.qubits)
     flat = transpile(circuit, basis_gates=["u", "cx"], optimization_level=0, qubits_initially_zero=False)
     return [
-        gate(item.name, *(qubits[-1 - flat.find_bit(q).index] for q in item.qubits), angles=map(_angle, item.params))
+        gate(
+            item.name,
+            *(qubits[-1 - flat.find_bit(q).index] for q in item.qubits),
+            angles=map(_angle, item.params),
+        )
         for item in flat.data
     ]
 
@@ -173,4 +179,6 @@ def _one_qubit_gate(isometry: Array, qubit: int) -> Operation:
 def _angle(radians: float) -> Angle:
     """A multiple of π/4 stays one, so that a Clifford+T circuit stays one."""
     eighths = round(radians * 4 / math.pi)
-    return Angle.of_pi(eighths, 4) if abs(radians - eighths * math.pi / 4) < _SNAP else Angle.of(float(radians))
+    return (
+        Angle.of_pi(eighths, 4) if abs(radians - eighths * math.pi / 4) < _SNAP else Angle.of(float(radians))
+    )

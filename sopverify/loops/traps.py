@@ -89,7 +89,9 @@ Edge = tuple[State, State | None, Tensor]
 """The exact Kraus operators of a round, from one state of the bits to the next, or to None for leaving."""
 
 
-def escape_projectors(states: Sequence[State], edges: Sequence[Edge], size: int, budget: Budget) -> dict[State, Array]:
+def escape_projectors(
+    states: Sequence[State], edges: Sequence[Edge], size: int, budget: Budget
+) -> dict[State, Array]:
     """For each state of the bits, the projector whose kernel is the trap. Entries are right to the last bit.
 
     The rows of every product of operators that ends by leaving span a space. Its kernel is mapped into such
@@ -135,7 +137,9 @@ class _Span:
         divisor = math.gcd(*(count for number in row for count in number.terms.values()))
         row = np.array([PhaseSum({a: n // divisor for a, n in number.terms.items()}) for number in row])
         pivot = max(places, key=lambda place: abs(row[place].value()))
-        if abs(row[pivot].value()) < _LEAST_PIVOT * mp.mpf(sum(abs(n) for x in row for n in x.terms.values())):
+        if abs(row[pivot].value()) < _LEAST_PIVOT * mp.mpf(
+            sum(abs(n) for x in row for n in x.terms.values())
+        ):
             raise DoesNotApply("exact arithmetic cannot tell whether it ends")
         self._rows[pivot] = row
         return row

@@ -16,7 +16,9 @@ def rounds_to_unroll(leaving: Leaving, accuracy: float, body_length: int) -> int
     return max(1, min(leaving.rounds_for(accuracy), _MOST_ROUNDS, _MOST_OPERATIONS // (body_length + 1)))
 
 
-def unrolled(test: Logic, body: list[Statement], line: int, live: Wires, rounds: int, runs_bit: int) -> list[Statement]:
+def unrolled(
+    test: Logic, body: list[Statement], line: int, live: Wires, rounds: int, runs_bit: int
+) -> list[Statement]:
     """`live` is what is live at the test. Once that fails, no round changes it any more."""
     runs = logic.bit(runs_bit)
     changed = changed_by(statement.operation for statement in body)
