@@ -39,6 +39,10 @@ def compare(
     progress = progress or (lambda _: None)
     if isinstance(a, Circuit) and isinstance(b, Circuit):
         result = _compare_circuits(a, b, options, budget, progress)
+    elif any(isinstance(side, Circuit) and side.has_loops for side in (a, b)):
+        from sopverify.commands.looping import compare_loops_with_term
+
+        result = compare_loops_with_term(a, b, options, budget, progress)
     else:
         from sopverify.commands.specification import compare_with_term
 

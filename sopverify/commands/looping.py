@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from sopverify.budget import SECOND, Budget, GaveUp, OutOfTime
 from sopverify.circuit.model import END_WHILE, WHILE, Circuit, Layout, Original
@@ -20,6 +21,9 @@ from sopverify.problem.options import Options
 from sopverify.problem.qubits import data_qubits
 from sopverify.problem.question import Question, Side
 
+if TYPE_CHECKING:
+    from sopverify.calculus.term import Term
+
 Compare = Callable[[Circuit, Circuit, Options, Budget, Progress], Result]
 
 _ROUGH_ACCURACIES = (0.05, 1e-3)
@@ -27,6 +31,7 @@ _ROUGH_ACCURACIES = (0.05, 1e-3)
 _ROUGH_WORK = 4 * SECOND
 _LAYOUT_WORK = 8 * SECOND
 _FINEST = 1e-10
+_OUT_OF_TIME = "The time ran out while the loops were summed."
 
 
 def compare_with_loops(
@@ -36,7 +41,7 @@ def compare_with_loops(
     has_loops = a.has_loops or b.has_loops
     if has_loops:
         _refuse_exact_phase(options)
-    question = align(_once_through(a), _once_through(b), options)
+    question = align(once_through(a), once_through(b), options)
     sections = None
     progress("Comparing section by section")
     with suppress(OutOfTime):
@@ -60,12 +65,35 @@ def compare_with_loops(
     return result
 
 
-def loop_free(circuit: Circuit, options: Options, budget: Budget) -> tuple[Resolved, str]:
-    """A stand-in for one circuit, and the name for its flag. Raises GaveUp."""
+def compare_loops_with_term(
+    a: Circuit | Term, b: Circuit | Term, options: Options, budget: Budget, progress: Progress
+) -> Result:
+    from sopverify.commands.specification import compare_with_term
+
+    (circuit,) = (side for side in (a, b) if isinstance(side, Circuit))
+    unknown = Result(verdict=Verdict.UNKNOWN, reason=_OUT_OF_TIME, tolerance=options.tolerance)
+    try:
+        # Which qubits are inputs depends on the term, so only named ancillas are taken to start in |0>.
+        found = loop_free(circuit, replace(options, layout="auto"), budget)
+    except GaveUp as error:
+        return replace(unknown, reason=error.sentence) if isinstance(error, Unsummable) else unknown
+    if found.never_bit is not None:
+        reason = "A loop may never end, and a term has no output that could say so."
+        return replace(unknown, reason=reason, loops=found.notes)
+    a, b = (found.circuit if side is circuit else side for side in (a, b))
+    return replace(compare_with_term(a, b, options, budget, progress), loops=found.notes)
+
+
+def loop_free(circuit: Circuit, options: Options, budget: Budget) -> Resolved:
+    """A stand-in for one circuit. If it may never end, a last register says so. Raises GaveUp."""
     _refuse_exact_phase(options)
-    side = align_one(_once_through(circuit), options).a
+    side = align_one(once_through(circuit), options).a
     found = resolved(circuit, _zero_qubits(side, options), max(options.tolerance / 8, _FINEST), budget)
-    return found, flag_name([circuit])
+    if found.never_bit is None:
+        return found
+    flagged = with_outcome(found, flag_name([circuit]))
+    flag, *others = flagged.bit_registers
+    return found._replace(circuit=replace(flagged, bit_registers=[*others, flag]))
 
 
 def _refuse_exact_phase(options: Options) -> None:
@@ -76,7 +104,7 @@ def _refuse_exact_phase(options: Options) -> None:
         )
 
 
-def _once_through(circuit: Circuit) -> Circuit:
+def once_through(circuit: Circuit) -> Circuit:
     """Each body run once. It means nothing, but is matched like the circuit, and is routed like it."""
     kept = [k for k, operation in enumerate(circuit.operations) if operation.name not in (WHILE, END_WHILE)]
     return replace(
@@ -151,7 +179,7 @@ def _by_stand_ins(
     question: Question, options: Options, budget: Budget, progress: Progress, compare: Compare
 ) -> Result:
     finest = max(options.tolerance / 8, _FINEST)
-    result = _result(Verdict.UNKNOWN, "The time ran out while the loops were summed.", question, options)
+    result = _result(Verdict.UNKNOWN, _OUT_OF_TIME, question, options)
     lower, upper = 0.0, 1.0
     for accuracy in [*(rough for rough in _ROUGH_ACCURACIES if rough > finest), finest]:
         try:
@@ -160,7 +188,7 @@ def _by_stand_ins(
                 for s in (question.a, question.b)
             ]
         except Unsummable as obstacle:
-            result.reason = f"T{str(obstacle)[1:]}."
+            result.reason = obstacle.sentence
             result.hints = ("Bound the loop with a counter, or verify its body alone.",)
             break
         except GaveUp:

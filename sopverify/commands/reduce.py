@@ -41,7 +41,16 @@ def reduce(
     budget = Budget(options.timeout)
     if progress:
         progress("Reducing the term")
-    if isinstance(source, Circuit):
+    if isinstance(source, Circuit) and source.has_loops:
+        from sopverify.commands.looping import loop_free
+
+        circuit, _, notes = loop_free(source, options, budget)
+        reduction = _reduce_circuit(align_one(circuit, options), options, budget)
+        reduction.loops = notes
+        reduction.assumptions += (
+            f"The term is within a distance of {1.06 * circuit.rounding:.2g} of the circuit.",
+        )
+    elif isinstance(source, Circuit):
         reduction = _reduce_circuit(align_one(source, options), options, budget)
     else:
         stage = _stage("calculus", options)

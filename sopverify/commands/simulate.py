@@ -13,6 +13,7 @@ from sopverify.circuit.gates import steps_of
 from sopverify.circuit.model import MEASURE, Circuit
 from sopverify.decide.result import Simulation
 from sopverify.errors import InputError
+from sopverify.evidence.loop_note import LoopNote
 from sopverify.evidence.trace import Stage
 from sopverify.lower.channels import Lowered, lower_event
 from sopverify.lower.operands import term_under
@@ -61,9 +62,18 @@ def simulate(
     reducer = Reducer(
         PackedTerm(), Budget(options.timeout), Stage("closed term", steps=[] if options.trace else None)
     )
+    notes: tuple[LoopNote, ...] = ()
     if isinstance(source, Circuit):
-        question = align_one(source, options)
-        inputs, outputs = _circuit_ends(question, start, end)
+        if source.has_loops:
+            from sopverify.commands.looping import loop_free, once_through
+
+            # The flag of a run that never ends comes after these outputs, and so must be 0.
+            inputs, outputs = _circuit_ends(align_one(once_through(source), options), start, end)
+            source, _, notes = loop_free(source, options, reducer.budget)
+            question = align_one(source, options)
+        else:
+            question = align_one(source, options)
+            inputs, outputs = _circuit_ends(question, start, end)
         value = _circuit_value(reducer, question, list(inputs.values()), list(outputs.values()))
         if source.rounding:
             value.number += Amplitude(NUMBERS.mpc(0), NUMBERS.mpf(source.rounding), None)
@@ -85,6 +95,7 @@ def simulate(
         exact_value=value.number.formula(),
         error=error * (1 + 2 * abs(number)),
         warnings=tuple(source.warnings) if isinstance(source, Circuit) else (),
+        loops=notes,
         stages=[reducer.stage],
         seconds=monotonic() - started,
     )

@@ -25,6 +25,10 @@ _INNER_SHARE = 1 / 256
 class Unsummable(DoesNotApply):
     """Neither the sum of a loop nor a bound on its rounds was found."""
 
+    @property
+    def sentence(self) -> str:
+        return f"{str(self)[0].upper()}{str(self)[1:]}."
+
 
 class Resolved(NamedTuple):
     circuit: Circuit

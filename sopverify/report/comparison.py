@@ -10,6 +10,7 @@ from sopverify.decide.result import Result, Verdict
 from sopverify.evidence.finding import Fault
 from sopverify.problem.question import Question
 from sopverify.report.frames import add_suspect_frame
+from sopverify.report.loops import add_loops
 from sopverify.report.page import Page, Span
 from sopverify.report.stages import add_stages
 from sopverify.report.terms import add_term
@@ -40,6 +41,7 @@ def add_result(
         sides = {"A": result.question.a.circuit, "B": result.question.b.circuit}
         page.table([(Span(label, "bold"), f"{c.name} ({_size(c)})") for label, c in sides.items()])
     page.bullets("Warnings", result.warnings, "yellow")
+    add_loops(page, result.loops)
     if result.faults and result.question:
         _add_faults(page, result.faults, result.question)
     add_witness(page, result, witness_files)

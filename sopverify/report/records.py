@@ -8,6 +8,7 @@ from typing import Any
 from sopverify.decide.result import Result
 from sopverify.errors import InputError
 from sopverify.evidence.trace import Stage
+from sopverify.report.loops import loop_records
 from sopverify.report.witnesses import witness_record
 
 SCHEMA = 1
@@ -47,6 +48,7 @@ def result_record(result: Result, witness_files: Sequence[str] = ()) -> Record:
         "assumptions": list(result.assumptions),
         "warnings": list(result.warnings),
         "hints": list(result.hints),
+        "loops": loop_records(result.loops),
         "stages": stage_records(result.stages),
         "seconds": round(result.seconds, 3),
     }

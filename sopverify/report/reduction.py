@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sopverify.decide.result import Reduction
+from sopverify.report.loops import add_loops, loop_records
 from sopverify.report.page import Page, Span
 from sopverify.report.records import SCHEMA, Record, stage_records
 from sopverify.report.stages import add_stages
@@ -37,6 +38,7 @@ def reduction_as_file(page: Page, reduction: Reduction) -> str:
 def add_asides(page: Page, reduction: Reduction, trace: bool) -> None:
     """What goes to standard error when standard output holds the term alone."""
     page.bullets("Warnings", reduction.warnings, "yellow")
+    add_loops(page, reduction.loops)
     add_stages(page, reduction.stages if trace else [])
 
 
@@ -50,6 +52,7 @@ def reduction_record(reduction: Reduction) -> Record:
         "outputs": list(reduction.outputs),
         "assumptions": list(reduction.assumptions),
         "warnings": list(reduction.warnings),
+        "loops": loop_records(reduction.loops),
         "stages": stage_records(reduction.stages),
         "seconds": round(reduction.seconds, 3),
     }

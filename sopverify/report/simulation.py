@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from sopverify.decide.result import Simulation
+from sopverify.report.loops import add_loops, loop_records
 from sopverify.report.page import Page, Span
 from sopverify.report.records import SCHEMA, Record, stage_records
 from sopverify.report.stages import add_stages
@@ -28,6 +29,7 @@ def add_simulation(page: Page, simulation: Simulation) -> None:
     ends = {"from": simulation.inputs, "to": simulation.outputs}
     page.table([(Span(label, "dim"), _assignment(values)) for label, values in ends.items() if values])
     page.bullets("Warnings", simulation.warnings, "yellow")
+    add_loops(page, simulation.loops)
     add_stages(page, simulation.stages)
     page.gap()
     page.line(Span(f"Took {duration(simulation.seconds)}.", "dim"))
@@ -44,6 +46,7 @@ def simulation_record(simulation: Simulation) -> Record:
         "from": simulation.inputs,
         "to": simulation.outputs,
         "warnings": list(simulation.warnings),
+        "loops": loop_records(simulation.loops),
         "stages": stage_records(simulation.stages),
         "seconds": round(simulation.seconds, 3),
     }

@@ -39,20 +39,25 @@ def write_witness(question: Question, witness: Witness, directory: str | PathLik
 
 def _header(question: Question, witness: Witness, label: str) -> str:
     words = describe_witness(question, witness)
-    name = (question.a if label == "A" else question.b).circuit.name
+    circuit = (question.a if label == "A" else question.b).circuit
     event = f"{RESULT} holds an even number of ones"
     if witness.outcome is not None:
         event = (
             f"{RESULT} reads {''.join(map(str, reversed(witness.outcome)))} ({RESULT}[0] is the last digit)"
         )
     paragraphs = [
-        f"Circuit {label} ({name}), inside an experiment that tells it from the other circuit.",
+        f"Circuit {label} ({circuit.name}), inside an experiment that tells it from the other circuit.",
         f"Input: {words.input}",
         f"Outcome: {words.outcome}",
         f"Event: {event}",
         f"Probability: {witness.probability_a:.12g} in a.qasm, {witness.probability_b:.12g} in b.qasm"
         + (f", each within {1.1 * witness.error:.2g}" if witness.error else ""),
     ]
+    if circuit.stands_for and circuit.stands_for.circuit.has_loops:
+        paragraphs.append(
+            "Loops: since one may never end, each is replaced by its sum or by its first rounds. A run that "
+            "would never end sets a flag instead, and clears all other qubits and bits."
+        )
     # Escaping keeps a line break in a file's name from ending the comment.
     escaped = (paragraph.encode("unicode_escape").decode("ascii") for paragraph in paragraphs)
     lines = (

@@ -8,7 +8,7 @@ from itertools import count
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import operation_of, steps_of
 from sopverify.circuit.logic import Logic
-from sopverify.circuit.model import ASSIGN, MEASURE, RESET, Operation
+from sopverify.circuit.model import ASSIGN, END_WHILE, MEASURE, RESET, WHILE, Operation
 from sopverify.evidence.witness import Witness
 from sopverify.problem.question import Port, Side
 
@@ -35,7 +35,8 @@ def witness_program(side: Side, witness: Witness) -> str:
         if ports[j].kind == "zero":
             ports[j] = Port("qubit", writer.new_qubit())
     writer.section("Prepare the input.", witness.prepare, [*side.inputs, *references])
-    writer.section("Run the circuit.", circuit.operations, range(width))
+    scratch = [writer.new_qubit() for _ in range(circuit.scratch_qubit_count)]
+    writer.section("Run the circuit.", circuit.operations, [*range(width), *scratch])
     writer.section("Change the basis.", witness.analyse, [port.position for port in ports])
     for k, j in enumerate(witness.measured):
         if ports[j].kind == "qubit":
@@ -56,6 +57,7 @@ class _Writer:
         self.lines: list[str] = []
         self._parameters = parameters
         self._helper = ""
+        self._loops: list[tuple[Logic, str | None]] = []
         self._tests: dict[Logic, list[str]] = {}
         """For each expression, tests of single bits that all pass exactly when it holds."""
 
@@ -67,12 +69,26 @@ class _Writer:
         if operations:
             self.lines.append(f"// {title}")
         for operation in operations:
+            if operation.name in (WHILE, END_WHILE):
+                self._loop_end(operation)
+                continue
             tests = [] if operation.condition is None else self._tests_of(operation.condition)
             renamed = operation._replace(qubits=tuple(qubits[qubit] for qubit in operation.qubits))
             statements = self._statements(renamed)
             self.lines += _guarded(tests, statements)
             if operation.name in (MEASURE, ASSIGN):
                 self._tests.clear()
+
+    def _loop_end(self, end: Operation) -> None:
+        """A test that is more than one bit is worked out before the loop, and again after each round."""
+        if end.condition:
+            is_plain = end.condition.kind == "bit"
+            self._loops.append((end.condition, None if is_plain else self._new_bit()))
+        test, saved = self._loops[-1] if end.condition else self._loops.pop()
+        if saved:
+            self.lines += self._parity_into(saved, [self._tests_of(test)])
+        self.lines.append(f"while ({saved or self._tests_of(test)[0]}) {{" if end.condition else "}")
+        self._tests.clear()
 
     def _bit(self, bit: int) -> str:
         if bit not in self.bits:
