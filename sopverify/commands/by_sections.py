@@ -58,7 +58,7 @@ class BySections:
     def _prove(self, section: Section) -> tuple[float, Sequence[int]]:
         a, b = section.a, section.b
         work = _SECTION_WORK + _WORK_PER_OPERATION * (len(a.operations) + len(b.operations))
-        tried = []
+        tried: list[tuple[int, ...]] = []
         for order in self._orders(section, work):
             if order in tried:
                 continue
@@ -102,8 +102,6 @@ def _completed(fixed: dict[int, int], guess: Sequence[int]) -> tuple[int, ...]:
 
 def _ends(a: Circuit, b: Circuit, options: Options) -> Ends | None:
     """None where the question asks for more than that the circuits do the same."""
-    if getattr(options, "postselect", ()):
-        return None
     question = align(_generic(a), _generic(b), options)
     sides, starts = (question.a, question.b), []
     for side, dilation in zip(sides, (question.problem.a, question.problem.b), strict=True):

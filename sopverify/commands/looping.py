@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from sopverify.budget import SECOND, Budget, GaveUp, OutOfTime
+from sopverify.budget import SECOND, Budget, DoesNotApply, GaveUp, OutOfTime
 from sopverify.circuit.model import END_WHILE, WHILE, Circuit, Layout, Original
 from sopverify.commands.by_sections import BySections
 from sopverify.decide.investigate import Progress
@@ -18,8 +18,8 @@ from sopverify.loops.outcome import flag_name, with_outcome
 from sopverify.loops.resolve import Resolved, Unsummable, resolved
 from sopverify.problem.match import align, align_one
 from sopverify.problem.options import Options
-from sopverify.problem.qubits import data_qubits
 from sopverify.problem.question import Question, Side
+from sopverify.problem.roles import roles_of
 
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term
@@ -41,11 +41,11 @@ def compare_with_loops(
     has_loops = a.has_loops or b.has_loops
     if has_loops:
         _refuse_exact_phase(options)
-    question = align(once_through(a), once_through(b), options)
+    question = align(once_through(a), once_through(b), framing(options))
     sections = None
     progress("Comparing section by section")
     with suppress(OutOfTime):
-        if a.has_loops == b.has_loops:
+        if a.has_loops == b.has_loops and not options.postselect:
             placed = _with_layout(question, options, budget)
             sections = BySections(a, b, placed, budget)
             if (distance := sections.distance()) is not None:
@@ -87,10 +87,13 @@ def compare_loops_with_term(
 def loop_free(circuit: Circuit, options: Options, budget: Budget) -> Resolved:
     """A stand-in for one circuit. If it may never end, a last register says so. Raises GaveUp."""
     _refuse_exact_phase(options)
-    side = align_one(once_through(circuit), options).a
-    found = resolved(circuit, _zero_qubits(side, options), max(options.tolerance / 8, _FINEST), budget)
+    found = _resolved(
+        align_one(once_through(circuit), framing(options)), 0, options, _finest(options), budget
+    )
     if found.never_bit is None:
         return found
+    if options.postselect:
+        raise DoesNotApply("a loop may never end, which is not supported with --postselect here")
     flagged = with_outcome(found, flag_name([circuit]))
     flag, *others = flagged.bit_registers
     return found._replace(circuit=replace(flagged, bit_registers=[*others, flag]))
@@ -132,7 +135,7 @@ def _result(verdict: Verdict, reason: str, question: Question, options: Options)
         tolerance=options.tolerance,
         layout=question.layout,
         assumptions=question.assumptions,
-        warnings=getattr(question, "warnings", ()),
+        warnings=question.warnings,
         question=_as_written(question),
     )
 
@@ -149,11 +152,25 @@ def _with_layout(question: Question, options: Options, budget: Budget) -> Option
     return replace(options, layout=trial.question.layout)
 
 
-def _zero_qubits(side: Side, options: Options) -> set[int]:
-    inputs = side.inputs
+def _resolved(question: Question, side: int, options: Options, accuracy: float, budget: Budget) -> Resolved:
+    """Uses that some qubits start in |0>, if they do so under every layout that may be tried."""
+    circuits = [_original(question.a), _original(question.b)]
+    inputs: Sequence[int] = (question.a, question.b)[side].inputs
     if options.layout == "auto" and options.input == "any":
-        inputs = tuple(data_qubits(side.circuit, options.ancilla))
-    return set(range(side.circuit.qubit_count)).difference(inputs)
+        inputs = roles_of(circuits[0], circuits[1], options)[side].inputs
+    zeros = set(range(circuits[side].qubit_count)).difference(inputs)
+    return resolved(circuits[side], zeros, accuracy, budget)
+
+
+def framing(options: Options) -> Options:
+    """Options that match the circuits in the same way, but ask nothing of what they do."""
+    selected = tuple(text.rpartition("=")[0].strip() or text for text in options.postselect)
+    return replace(options, ignore_bits=options.ignore_bits + selected, postselect=())
+
+
+def _finest(options: Options) -> float:
+    """Post-selection magnifies errors."""
+    return _FINEST if options.postselect else max(options.tolerance / 8, _FINEST)
 
 
 def _with_chances(
@@ -163,10 +180,8 @@ def _with_chances(
     chances: dict[int, float | None] = {}
     if any(note.never_ends is None for note in notes):
         with suppress(GaveUp):
-            side, share = question.a, budget.share(_ROUGH_WORK)
-            for note in resolved(
-                _original(side), _zero_qubits(side, options), _ROUGH_ACCURACIES[0], share
-            ).notes:
+            found = _resolved(question, 0, options, _ROUGH_ACCURACIES[0], budget.share(_ROUGH_WORK))
+            for note in found.notes:
                 chances[note.line] = max(note.never_ends or 0.0, chances.get(note.line) or 0.0)
     return tuple(
         note._replace(never_ends=chances.get(in_a.line)) if note.never_ends is None else note
@@ -178,15 +193,15 @@ def _with_chances(
 def _by_stand_ins(
     question: Question, options: Options, budget: Budget, progress: Progress, compare: Compare
 ) -> Result:
-    finest = max(options.tolerance / 8, _FINEST)
+    finest = _finest(options)
     result = _result(Verdict.UNKNOWN, _OUT_OF_TIME, question, options)
     lower, upper = 0.0, 1.0
-    for accuracy in [*(rough for rough in _ROUGH_ACCURACIES if rough > finest), finest]:
+    for accuracy in [
+        *(rough for rough in _ROUGH_ACCURACIES if rough > finest and not options.postselect),
+        finest,
+    ]:
         try:
-            sides = [
-                resolved(_original(s), _zero_qubits(s, options), accuracy, budget)
-                for s in (question.a, question.b)
-            ]
+            sides = [_resolved(question, side, options, accuracy, budget) for side in (0, 1)]
         except Unsummable as obstacle:
             result.reason = obstacle.sentence
             result.hints = ("Bound the loop with a counter, or verify its body alone.",)
@@ -216,8 +231,9 @@ def _by_stand_ins(
         result.loops = sides[0].notes + sides[1].notes
         if result.question and all(side.never_bit is None for side in sides):
             result.question = _as_written(result.question)
-        if result.witness:
-            result.witness = replace(result.witness, error=result.witness.error + max(a.rounding, b.rounding))
+        if result.witness and result.question:
+            off = result.witness.error + result.question.problem.rounding
+            result.witness = replace(result.witness, error=off)
         if is_last or result.verdict is not Verdict.UNKNOWN:
             break
     if result.verdict is Verdict.UNKNOWN:
@@ -234,5 +250,7 @@ def _with_outcomes(sides: Sequence[Resolved], options: Options) -> tuple[Circuit
     if options.layout == "auto":
         width = max(width, a.qubit_count + b.qubit_count)
     name = flag_name([a, b])
+    if options.postselect:  # A run that never ends has no bits to select it by.
+        options = replace(options, postselect=(*options.postselect, f"{name}=0"))
     own_width = 1 + max(a.layout.initial + a.layout.final) if a.layout else 0
     return with_outcome(sides[0], name, own_width), with_outcome(sides[1], name, width), options

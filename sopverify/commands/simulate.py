@@ -65,10 +65,10 @@ def simulate(
     notes: tuple[LoopNote, ...] = ()
     if isinstance(source, Circuit):
         if source.has_loops:
-            from sopverify.commands.looping import loop_free, once_through
+            from sopverify.commands.looping import framing, loop_free, once_through
 
             # The flag of a run that never ends comes after these outputs, and so must be 0.
-            inputs, outputs = _circuit_ends(align_one(once_through(source), options), start, end)
+            inputs, outputs = _circuit_ends(align_one(once_through(source), framing(options)), start, end)
             source, _, notes = loop_free(source, options, reducer.budget)
             question = align_one(source, options)
         else:

@@ -109,7 +109,7 @@ class Prefix:
     def _preparation(
         self, qubits: set[int], needed: Wires, after: Wires, most: int
     ) -> tuple[list[int], Wires, State]:
-        """The fewest statements that leave the region fewest inputs; those inputs; and the bits that are 1."""
+        """The fewest statements that leave fewest inputs; those inputs; and the bits that are 1."""
         zeros, values, live = self._zero_qubits & qubits, dict(self._values), needed.copy()
         places: list[int] = []
 

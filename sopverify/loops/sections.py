@@ -256,7 +256,7 @@ def _bits_before(nodes: Sequence[Node], after: set[int], qubits: set[int]) -> se
 
 
 def _parts(nodes: Sequence[Node], cuts_branches: bool) -> Iterable[Statement | _Block]:
-    """A branch is a run of statements under one condition, with a gate in it, that leaves the condition be."""
+    """A branch is a run of statements, with a gate among them, under a condition that none changes."""
     for condition, group in groupby(
         nodes, key=lambda n: n.operation.condition if isinstance(n, Statement) else None
     ):

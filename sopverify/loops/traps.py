@@ -136,10 +136,9 @@ class _Span:
             row = np.array([_ONE if number.terms else _NOTHING for number in row])
         divisor = math.gcd(*(count for number in row for count in number.terms.values()))
         row = np.array([PhaseSum({a: n // divisor for a, n in number.terms.items()}) for number in row])
-        pivot = max(places, key=lambda place: abs(row[place].value()))
-        if abs(row[pivot].value()) < _LEAST_PIVOT * mp.mpf(
-            sum(abs(n) for x in row for n in x.terms.values())
-        ):
+        sizes = [abs(number.value()) for number in row]
+        pivot = sizes.index(max(sizes))
+        if sizes[pivot] < _LEAST_PIVOT * mp.mpf(sum(abs(n) for x in row for n in x.terms.values())):
             raise DoesNotApply("exact arithmetic cannot tell whether it ends")
         self._rows[pivot] = row
         return row

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from itertools import zip_longest
 
-from sopverify.circuit.model import MEASURE, Circuit
+from sopverify.circuit.model import END_WHILE, MEASURE, WHILE, Circuit
 from sopverify.errors import InputError
 from sopverify.problem.options import Options
 from sopverify.problem.question import ZERO_PORT, Port, Remarks
@@ -101,14 +101,19 @@ def selected_bits(a: Circuit, b: Circuit, options: Options) -> tuple[dict[int, i
 
 
 def final_readouts(circuit: Circuit) -> dict[int, int]:
-    """For each bit that ends with the outcome of a qubit's last operation, that qubit."""
+    """For each bit that ends with the outcome of a qubit's last operation, that qubit.
+
+    A measurement in a loop may not happen, so it is no readout.
+    """
+    circuit, depth = circuit.stands_for.circuit if circuit.stands_for else circuit, 0
     readouts: dict[int, int] = {}
     used_later: set[int] = set()
     written_later: set[int] = set()
     for operation in reversed(circuit.operations):
+        depth += (operation.name == END_WHILE) - (operation.name == WHILE)
         if operation.bit >= 0:
             is_final = operation.bit not in written_later and used_later.isdisjoint(operation.qubits)
-            if is_final and operation.name == MEASURE and operation.condition is None:
+            if is_final and operation.name == MEASURE and operation.condition is None and not depth:
                 readouts[operation.bit] = operation.qubits[0]
             written_later.add(operation.bit)
         used_later.update(operation.qubits)
