@@ -14,6 +14,7 @@ Programs
         `controls` adds `ctrl @` (1) and `negctrl @` (0) on the first qubits.
     If(Condition(kind, bits, value), then, otherwise=()): the "number" in the bits (one bit or a whole
         register, least significant first), or their "parity", is compared with the value.
+    If(Repeat(test, most=None), body): a loop. A run that never ends is an outcome of its own.
     random_program(rng, qubits, length, gates=, dynamic=False, bits=2): `gates` is "clifford",
         "clifford+t", "dyadic" (multiples of pi/16), "any" (decimal angles) or "free" (parameters).
 
@@ -32,7 +33,7 @@ Meaning
 from tests.oracle.diamond import Enclosure
 from tests.oracle.generate import GATE_SETS, random_gate, random_program
 from tests.oracle.meaning import chances, distance
-from tests.oracle.program import Condition, If, Op, Program, program
+from tests.oracle.program import Condition, If, Op, Program, Repeat, program
 from tests.oracle.simulate import distribution, unitary
 from tests.oracle.wires import Refused
 
@@ -44,6 +45,7 @@ __all__ = [
     "Op",
     "Program",
     "Refused",
+    "Repeat",
     "chances",
     "distance",
     "distribution",

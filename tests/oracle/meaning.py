@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from tests.oracle.diamond import channel_distance, map_distance
+from tests.oracle.loops import NEVER
 from tests.oracle.program import Op, members, operations
 from tests.oracle.selection import demands, kept
 from tests.oracle.simulate import fewest_kraus, run
@@ -179,7 +180,8 @@ def _channel(histories, outputs, bits):
     kraus = kraus.transpose([0, *discarded, *kept, input_axis]).reshape(shape)
     blocks = defaultdict(list)
     for operators, memory in zip(kraus, histories.memory, strict=True):
-        blocks[tuple(0 if bit is None else int(memory) >> bit & 1 for bit in bits)].append(operators)
+        seen = [0 if bit is None else int(memory) >> bit & 1 for bit in bits]
+        blocks[(*seen, int(memory == NEVER))].append(operators)
     # The phase of a lone operator is kept, because `exact_phase` reads it.
     return {key: fewest_kraus(np.concatenate(block)) for key, block in blocks.items()}
 

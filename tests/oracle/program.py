@@ -16,7 +16,7 @@ class Op(NamedTuple):
 
     @property
     def is_gate(self):
-        return self.name not in ("measure", "reset")
+        return self.name not in ("measure", "reset", "break", "continue")
 
 
 class Condition(NamedTuple):
@@ -30,6 +30,22 @@ class Condition(NamedTuple):
         if self.kind == "parity":
             return sum(digits) % 2 == self.value
         return sum(digit << place for place, digit in enumerate(digits)) == self.value
+
+
+class Repeat(NamedTuple):
+    """As the condition of an If, makes it a loop. Its body may hold Op("break") and Op("continue")."""
+
+    test: Condition | None
+    """None always holds."""
+    most: int | None = None
+    """A limit on the rounds."""
+    is_for: bool = False
+    """Whether the limit is written as a `for`, or else as a counter."""
+    kind = "repeat"
+
+    @property
+    def bits(self):
+        return self.test.bits if self.test else ()
 
 
 class If(NamedTuple):
@@ -134,6 +150,7 @@ class _Writer:
     def __init__(self, source, version):
         self.source = source
         self.version = version
+        self.loops = 0
         self.qubits = [f"{name}[{index}]" for name, index in members(source.qregs)]
         self.bits = [f"{name}[{index}]" for name, index in members(source.cregs)]
 
@@ -152,6 +169,8 @@ class _Writer:
         for statement in body:
             if isinstance(statement, Op):
                 yield self.operation(statement)
+            elif statement.condition.kind == "repeat":
+                yield from self.loop(*statement.condition, statement.then)
             elif self.version == 2:
                 yield f"if ({self.condition(statement.condition)}) {self.operation(statement.then[0])}"
             else:
@@ -161,6 +180,18 @@ class _Writer:
                     yield "} else {"
                     yield from (f"  {line}" for line in self.lines(statement.otherwise))
                 yield "}"
+
+    def loop(self, test, most, is_for, body):
+        self.loops += 1
+        holds, counter = self.condition(test) if test else "true", f"n{self.loops}"
+        if most is None:
+            yield f"while ({holds}) {{"
+        elif is_for:
+            yield f"for int {counter} in [1:{most}] {{ if (!({holds})) break;"
+        else:
+            yield f"uint[8] {counter} = 0; while (({holds}) && {counter} < {most}) {{ {counter} += 1;"
+        yield from (f"  {line}" for line in self.lines(body))
+        yield "}"
 
     def condition(self, condition):
         kind, bits, value = condition

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tests.oracle.loops import NEVER
 from tests.oracle.wires import Refused, named
 
 NEGLIGIBLE_CHANCE = 1e-24
@@ -23,6 +24,7 @@ def kept(histories, demanded):
     """The divided histories, and the chance."""
     if not demanded:
         return histories, 1.0
+    histories = histories.where(histories.memory != NEVER)
     histories = histories.where(np.all([histories.memory >> bit & 1 == value for bit, value in demanded], 0))
     chance = float(np.sum(np.abs(histories.kraus) ** 2)) / histories.kraus.shape[-1]
     if chance < NEGLIGIBLE_CHANCE:

@@ -1,10 +1,12 @@
 """Run a program on every input at once, keeping one Kraus operator for each history of outcomes."""
 
 from collections import defaultdict
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from tests.oracle.loops import CONTINUED, JUMPS, run_loop
 from tests.oracle.matrices import gate_matrix
 from tests.oracle.program import If, angle_value
 
@@ -36,18 +38,27 @@ def run(body, width, inputs, values=None):
 
 
 def _run(body, histories, values):
+    stopped = []
     for statement in body:
+        if (has_jumped := histories.memory >= CONTINUED).any():
+            stopped.append(histories.where(has_jumped))
+            histories = histories.where(~has_jumped)
         if not len(histories.memory):
             break
-        if isinstance(statement, If):
+        if isinstance(statement, If) and statement.condition.kind == "repeat":
+            parts = run_loop(statement.condition, histories, partial(_run, statement.then, values=values))
+            histories = _merged(_joined(parts))
+        elif isinstance(statement, If):
             holds = statement.condition.holds(histories.memory)
             taken = _run(statement.then, histories.where(holds), values)
             histories = _joined([taken, _run(statement.otherwise, histories.where(~holds), values)])
+        elif statement.name in JUMPS:
+            histories = histories._replace(memory=histories.memory | JUMPS[statement.name])
         elif statement.is_gate:
             histories = histories._replace(kraus=_apply(statement, histories.kraus, values))
         else:
             histories = _collapse(statement, histories)
-    return histories
+    return _joined([histories, *stopped]) if stopped else histories
 
 
 def _apply(gate, kraus, values):
@@ -79,7 +90,7 @@ def _merged(histories):
     for memory in np.unique(histories.memory):
         kraus = fewest_kraus(histories.kraus[histories.memory == memory])
         parts.append(Histories(kraus, np.full(len(kraus), memory)))
-    return _joined(parts)
+    return _joined(parts) if parts else histories
 
 
 def fewest_kraus(kraus):

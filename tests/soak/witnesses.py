@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 from sopverify.read.files import read_file
 from sopverify.report.witness_files import write_witness
 from sopverify.report.witness_program import RESULT
-from tests.oracle import Condition, If, Op, distribution, program
+from tests.oracle import Condition, If, Op, Repeat, distribution, program
 
 ACCURACY = 1e-9
 WIDEST = 8
@@ -27,10 +27,20 @@ def witness_fault(case, result, truth):
         return None
     values = {name: float(angle) for name, angle in witness.parameters.items()}
     sides = ((case.a, question.a), (case.b, question.b))
+    if any(side.circuit.stands_for for _, side in sides):
+        # A run that never ends has no outcome in the programs themselves, so only the files can be run.
+        if abs(stated[0] - stated[1]) > truth.upper + 2 * witness.error + ACCURACY and not case.finds_layout:
+            return f"wrong witness: its probabilities {stated} differ by more than the distance"
+        return _files_fault(case, question, witness)
     found = [_probability(*_experiment(source, side, witness), witness, values) for source, side in sides]
     if not _agree(witness, found):
         return f"wrong witness: it gives {found}, not {stated}\n{witness}"
+    return _files_fault(case, question, witness)
+
+
+def _files_fault(case, question, witness):
     if case.writes_witness and not _agree(witness, found := _run_files(question, witness)):
+        stated = [witness.probability_a, witness.probability_b]
         return f"wrong witness files: they give {found}, not {stated}\n{witness}"
     return None
 
@@ -86,9 +96,17 @@ def _run_files(question, witness):
 def _from_circuit(circuit):
     """The circuit as a program, and the bits that hold the outcome. One more qubit sets assigned bits."""
     spare = circuit.qubit_count
-    body = []
+    body, outer = [], []
     for operation in circuit.operations:
-        if operation.name == "assign":
+        if operation.name == "while":
+            assert operation.condition.kind == "bit"
+            outer.append((body, Condition("parity", (operation.condition.bit,), 1)))
+            body = []
+            continue
+        if operation.name == "end while":
+            inner, (body, test) = tuple(body), outer.pop()
+            steps = [If(Repeat(test), inner)]
+        elif operation.name == "assign":
             flip = _when(operation.value, [Op("x", (spare,))])
             steps = [*flip, Op("measure", (spare,), bit=operation.bit), Op("reset", (spare,))]
         else:
