@@ -211,7 +211,7 @@ def _by_stand_ins(
         a, b, asked = _with_outcomes(sides, options)
         error = a.rounding + b.rounding
         is_last = error <= 2 * finest or accuracy == finest
-        if is_last and error < options.tolerance:
+        if is_last and (error < options.tolerance or not error):
             result = compare(a, b, asked, budget, progress)
         elif error < 0.3:
             # No proof can come of this, so the methods may stop once they know that no refutation will.
