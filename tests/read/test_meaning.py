@@ -42,6 +42,12 @@ def test_the_parameter_of_a_gate_is_a_real_number_even_if_an_angle_is_passed():
 
 
 SAME = [
+    ("angle a = pi; rz(a * c[0] / 4) q[2];", "if (c[0]) rz(pi/4) q[2];"),
+    (
+        "angle[1] a; a[0] = c[0]; angle b = a; a = b + pi; rz(b / 2) q[2]; rx(a) q[2];",
+        "if (c[0]) s q[2]; else x q[2];",
+    ),
+    ("angle a = pi; if (c[0]) a += 3*pi/2; crz(a) q[1], q[2];", "crz(pi - pi/2 * c[0]) q[1], q[2];"),
     ("angle a = 3*pi/2; ctrl @ rz(a * c) q[0], q[2];", "ctrl @ rz(pi/2 * ((3*c) % 4)) q[0], q[2];"),
     ("angle[1] a; a[0] = c[0]; crz(a + 3*pi/2) q[0], q[2];", "crz(3*pi/2 - pi*c[0]) q[0], q[2];"),
     ("def f(qubit a) { h a; end; x a; } f(q[2]); x q[0];", "h q[2];"),

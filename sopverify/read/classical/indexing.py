@@ -14,8 +14,6 @@ from sopverify.read.refusal import Refusal
 
 Item = TypeVar("Item")
 
-_UNSIZED_WIDTH = 64
-
 
 class Slice(NamedTuple):
     start: int | None
@@ -57,7 +55,11 @@ def _picked(items: Sequence[Item], selector: Selector) -> tuple[Item, ...]:
 
 def _bits_of(value: Value) -> Word:
     word = values.as_word(value)
-    return Word(word.resized(max(_UNSIZED_WIDTH, len(word.bits))), "int") if isinstance(value, int) else word
+    return (
+        Word(word.resized(max(values.UNSIZED_WIDTH, len(word.bits))), "int")
+        if isinstance(value, int)
+        else word
+    )
 
 
 def part_of(value: Value, selectors: Sequence[Selector]) -> Value:

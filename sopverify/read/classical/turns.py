@@ -7,8 +7,6 @@ from sopverify.read.classical.reals import Weighted
 from sopverify.read.classical.values import Turn, Type, Value
 from sopverify.read.classical.words import Word
 
-_WIDEST_GUESS = 64
-
 
 def is_angle(value: Value) -> bool:
     return isinstance(value, Turn) or is_fixed_point(value)
@@ -27,34 +25,18 @@ def gives_angle(symbol: str, left: Value, right: Value) -> bool:
 
 
 def aligned(symbol: str, left: Value, right: Value) -> tuple[Value, Value]:
-    """The operands in fixed point, where that is exact and measured bits or two widths call for it."""
-    is_measured = not (values.is_known(left) and values.is_known(right))
-    if (is_fixed_point(left) and is_fixed_point(right)) or (is_measured and symbol in ("+", "-")):
-        widths = [_exact_width(left), _exact_width(right)]
-        if all(widths):
-            common = Type("angle", max(widths))
-            return _fixed(left, common), _fixed(right, common)
-    elif is_measured and symbol == "*":
-        if isinstance(left, Turn) and isinstance(right, Word) and (width := _exact_width(left)):
-            return _fixed(left, Type("angle", width)), right
-        if isinstance(right, Turn):
-            return (left, right) if isinstance(left, Turn) else aligned(symbol, right, left)
+    """Gives angles one width. Measured values wrap only in fixed point, so that is used where exact."""
+    if not (values.is_known(left) and values.is_known(right)):
+        if symbol in ("+", "-") and (is_fixed_point(left) or is_fixed_point(right)):
+            left, right = values.in_fixed_point(left), values.in_fixed_point(right)
+        elif symbol == "*" and isinstance(left, Turn) and isinstance(right, Word):
+            left = values.in_fixed_point(left)
+        elif symbol == "*" and isinstance(right, Turn) and isinstance(left, Word):
+            right = values.in_fixed_point(right)
+    if is_fixed_point(left) and is_fixed_point(right):
+        common = Type("angle", max(len(values.as_word(side).bits) for side in (left, right)))
+        return values.converted(left, common), values.converted(right, common)
     return left, right
-
-
-def _fixed(value: Value, declared: Type) -> Value:
-    """Bits stand for their number here, where a cast would take them as they are."""
-    return values.converted(value if is_angle(value) else values.as_real(value), declared)
-
-
-def _exact_width(value: Value) -> int:
-    """The fewest bits of a turn that hold the value exactly; 0 if none do."""
-    if is_fixed_point(value):
-        return len(values.as_word(value).bits)
-    if not values.is_known(value) or not values.as_real(value).is_multiple_of_pi:
-        return 0
-    steps = values.as_real(value).pi.denominator
-    return steps.bit_length() if steps.bit_count() == 1 and steps.bit_length() <= _WIDEST_GUESS else 0
 
 
 def wrapped(result: Value) -> Value:

@@ -15,6 +15,9 @@ from sopverify.read.classical.reals import Weighted
 from sopverify.read.classical.words import Word, WordKind
 from sopverify.read.refusal import Refusal, counted
 
+UNSIZED_WIDTH = 64
+"""Stands in where a type has no width, and one is needed."""
+
 
 class Wires(NamedTuple):
     """Qubits, or bits of the circuit's registers. A slice of length 1 is not `is_single`."""
@@ -197,12 +200,14 @@ def _to_unsized(value: Value, kind: str) -> Value:
 
 
 def _to_angle(value: Value, width: int | None) -> Value:
-    if isinstance(value, Word) and value.kind == "angle" and width in (None, len(value.bits)):
-        return value
+    if isinstance(value, Word) and value.kind == "angle":
+        added = (width or max(UNSIZED_WIDTH, len(value.bits))) - len(value.bits)
+        if added >= 0:
+            return Word((FALSE,) * added + value.bits, "angle")
+        if all(bit is FALSE for bit in value.bits[:-added]):
+            return Word(value.bits[-added:], "angle")
     if isinstance(value, Word) and value.kind == "bit" and len(value.bits) == width:
         return value._replace(kind="angle")
-    if isinstance(value, Word) and value.kind == "angle" and width and width > len(value.bits):
-        return Word((FALSE,) * (width - len(value.bits)) + value.bits, "angle")
     angle = as_real(value)
     if width is None:
         return Turn(angle if angle.parameters else reals.wrapped(angle))
@@ -212,6 +217,18 @@ def _to_angle(value: Value, width: int | None) -> Value:
     return Word(words.word_of(nearest).resized(width), "angle")
 
 
+def in_fixed_point(value: Value) -> Value:
+    """A known real number as an angle of the full width, if that holds it exactly. Else it is unchanged."""
+    real = value.radians if isinstance(value, Turn) else Angle.of(value) if isinstance(value, int) else value
+    if (
+        isinstance(real, Angle)
+        and real.is_multiple_of_pi
+        and not (1 << UNSIZED_WIDTH - 1) % real.pi.denominator
+    ):
+        return _to_angle(real, UNSIZED_WIDTH)
+    return value
+
+
 def selected(condition: Logic, then: Value, otherwise: Value) -> Value:
     """The value that is `then` where the condition holds. Both are values of one variable."""
     if then == otherwise:
@@ -219,6 +236,11 @@ def selected(condition: Logic, then: Value, otherwise: Value) -> Value:
     if isinstance(then, Array) and isinstance(otherwise, Array):
         pairs = zip(then.elements, otherwise.elements, strict=True)
         return Array(tuple(selected(condition, a, b) for a, b in pairs))
+    if isinstance(then, Turn) or isinstance(otherwise, Turn):
+        then, otherwise = in_fixed_point(then), in_fixed_point(otherwise)
+    if isinstance(then, Word) and isinstance(otherwise, Word) and then.kind == "angle":
+        wider = max(len(then.bits), len(otherwise.bits))
+        then, otherwise = _to_angle(then, wider), _to_angle(otherwise, wider)
     if isinstance(then, int | Word) and isinstance(otherwise, int | Word):
         return words.bitwise(lambda a, b: words.choice(condition, a, b), as_word(then), as_word(otherwise))
     first, second = as_weighted(then), as_weighted(otherwise)

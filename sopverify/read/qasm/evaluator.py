@@ -30,7 +30,6 @@ _UNWRAPPED_ANGLE = (
 _OVERFLOWING = ("+", "-", "*", "**")
 _MODULAR = ("+", "-", "*", "&", "|", "^")
 """The lowest bits of the result depend only on the lowest bits of the operands."""
-_UNSIZED_WIDTH = 64
 
 
 class Evaluator:
@@ -216,7 +215,7 @@ class Evaluator:
         if isinstance(node, nodes.Name) and isinstance(value, int | Word):
             symbol = self.scope.find(node.name)[0]
             if isinstance(symbol, Variable) and symbol.type.kind == "uint":
-                return value, _UNSIZED_WIDTH
+                return value, values.UNSIZED_WIDTH
         return value, 0
 
     def _chain(self, node: nodes.Chain) -> tuple[Value, int]:

@@ -13,8 +13,6 @@ from sopverify.read.classical.flow import Variable
 from sopverify.read.classical.values import Type, Value
 from sopverify.read.refusal import Refusal
 
-_UNSIZED_WIDTH = 64
-
 
 class Outputs:
     def __init__(self, builder: Builder) -> None:
@@ -58,11 +56,13 @@ class Outputs:
 def _width(declared: Type) -> int:
     if declared.width is not None:
         return declared.width
-    return _UNSIZED_WIDTH if declared.kind in ("int", "uint") else 1
+    return values.UNSIZED_WIDTH if declared.kind in ("int", "uint") else 1
 
 
 def _bits(name: str, value: Value, declared: Type) -> tuple[Logic, ...]:
     word = values.as_word(value)
-    if declared.width is None and len(word.bits) > _UNSIZED_WIDTH + (declared.kind == "uint"):
-        raise Refusal(f"the output '{name}' may not fit in {_UNSIZED_WIDTH} bits", "Give it a width.", name)
+    if declared.width is None and len(word.bits) > values.UNSIZED_WIDTH + (declared.kind == "uint"):
+        raise Refusal(
+            f"the output '{name}' may not fit in {values.UNSIZED_WIDTH} bits", "Give it a width.", name
+        )
     return word.resized(_width(declared))
