@@ -22,7 +22,11 @@ MAX_VARIABLES = 60_000
 """The adjacency matrix takes up to an eighth of the square of this, in bytes."""
 
 _TABLEAU_GATES_PER_WIRE = 6
+_TABLEAU_GATES_PER_BLANK_WIRE = 2
+"""A wire that still holds 0 costs less, since its image need not be applied."""
 _TABLEAU_MIN_GATES = 100
+_TABLEAU_MAX_WIRES = 36_000
+"""A tableau's memory grows with the square of its wires, to about 800 MB here."""
 _MAX_UNSETTLED = 8
 _CHUNK = 1 << 14
 
@@ -115,11 +119,16 @@ class Wires:
             # A tableau forgets the global phase.
             if is_clifford and stop - start >= _TABLEAU_MIN_GATES and not self._term.keeps_phase:
                 wires.update(chain.from_iterable(map(_qubits_of, self._dilation.gates[start:stop])))
-            if wires and stop - start >= _TABLEAU_GATES_PER_WIRE * len(wires):
+            if 0 < len(wires) <= _TABLEAU_MAX_WIRES and stop - start >= self._cost_of_tableau(wires):
                 yield start, stop, wires
             else:
                 yield from ((index, index + 1, None) for index in range(start, stop))
             start = stop
+
+    def _cost_of_tableau(self, wires: set[int]) -> int:
+        """As a number of gates that are applied one by one."""
+        blank = sum(not self._term.rows[row] for row in self.rows(wires))
+        return _TABLEAU_GATES_PER_BLANK_WIRE * blank + _TABLEAU_GATES_PER_WIRE * (len(wires) - blank)
 
     def _apply_clifford_run(self, programs: list[Program], start: int, stop: int, wires: set[int]) -> None:
         def backward_chunks() -> Iterator[Iterator[tuple[Sequence[CliffordStep] | None, Sequence[int]]]]:
