@@ -114,7 +114,7 @@ def _add_suspects(
     from sopverify.diagnose.suspects import locate
 
     progress("Locating the fault")
-    result.faults = locate(question.problem, options, dossier, budget)
+    result.faults = locate(question.problem, options, dossier, budget, question)
     if (
         result.verdict is Verdict.UNKNOWN
         and result.faults

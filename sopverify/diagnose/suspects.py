@@ -6,29 +6,36 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial, reduce
+from operator import invert, pos
 
 from sopverify.budget import SECOND, Budget, GaveUp
 from sopverify.decide.dossier import Dossier
+from sopverify.diagnose.outcomes import unread_outcomes
 from sopverify.evidence.finding import Fault, Finding
 from sopverify.methods.method import Task
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Problem
+from sopverify.problem.question import Question
 
 Faults = tuple[Fault, ...]
 
 _LEAST_CLIFFORD_DISTANCE = 0.7
 """Two Clifford unitaries that differ are at least 1/√2 apart."""
 _LONG_GATES = 4000
-"""Beyond this, a sweep that gets nowhere takes longer than following a slip."""
+"""Beyond this a sweep takes a while, so the ways that need one pass go first."""
+_SHORT_EDIT = 30
+"""In gates."""
 _QUICK = 0.6 * SECOND
 _PASS = 50
 """The work for each gate, of one pass over both circuits."""
 
 
-def locate(problem: Problem, options: Options, dossier: Dossier, budget: Budget) -> Faults:
+def locate(
+    problem: Problem, options: Options, dossier: Dossier, budget: Budget, question: Question | None = None
+) -> Faults:
     """Starts from where the methods stuck, and looks further only while the lines are vague.
 
-    Each way is tried at most once.
+    Each way is tried at most once. `question` has the circuits, if the problem is the whole of them.
     """
     best, said = dossier.best, [finding for findings in dossier.findings.values() for finding in findings]
     faults = reduce(most_telling, (finding.faults for finding in said), best.faults)
@@ -44,11 +51,16 @@ def locate(problem: Problem, options: Options, dossier: Dossier, budget: Budget)
 
     may_be_a_slip = dossier.is_refuted and best.upper >= _LEAST_CLIFFORD_DISTANCE and problem.is_unitary
     is_far = best.lower >= _LEAST_CLIFFORD_DISTANCE
-    if may_be_a_slip and is_far and best.differs and problem.gate_count > _LONG_GATES and not faults:
-        faults, may_be_a_slip = also(_by_slip, one_pass), False
+    unread = unread_outcomes(question, budget) if question else ()
+    if problem.gate_count > _LONG_GATES and "blocks" not in dossier.findings and not faults:
+        faults = unread or also(_by_edit, one_pass)
+        if may_be_a_slip and is_far and best.differs and not faults:
+            faults, may_be_a_slip = also(_by_slip, one_pass), False
         if faults:
             return faults
-    faults = also(partial(_by_blocks, said), 5 * one_pass)
+    faults = also(partial(_by_blocks, said, 2 * one_pass + _QUICK), 5 * one_pass)
+    if unread and not is_pinned(faults):
+        return unread + tuple(fault for fault in faults if fault.description)
     if is_pinned(faults) or not dossier.is_refuted or problem.parameters:
         return faults
     if not is_far and "miter" not in dossier.findings:
@@ -59,12 +71,32 @@ def locate(problem: Problem, options: Options, dossier: Dossier, budget: Budget)
     return faults
 
 
-def _by_blocks(said: Sequence[Finding], task: Task, budget: Budget) -> Faults:
+def _by_edit(task: Task, budget: Budget) -> Faults:
+    """Where the circuits have the same gates but for one short stretch: that, and a gate on each side."""
+    a, b = task.problem.a, task.problem.b
+    budget.spend(task.problem.gate_count / 10)
+    shorter = min(len(a.gates), len(b.gates))
+    head, tail = (
+        next((k for k in range(shorter) if a.gates[at(k)] != b.gates[at(k)]), shorter) for at in (pos, invert)
+    )
+    if a.gates == b.gates or max(len(a.gates), len(b.gates)) - head - tail > _SHORT_EDIT:
+        return ()
+    # Head and tail overlap where the edit repeats its neighbours. It may then be any of them.
+    spans = (sorted((head, len(side.gates) - tail)) for side in (a, b))
+    lines_a, lines_b = (
+        tuple(sorted(set(side.lines[max(0, start - 1) : end + 1][: _SHORT_EDIT + 2]) - {0}))
+        for side, (start, end) in zip((a, b), spans, strict=True)
+    )
+    return (Fault(lines_a, lines_b),)
+
+
+def _by_blocks(said: Sequence[Finding], sweeping: float, task: Task, budget: Budget) -> Faults:
+    """Sweeps again, with so much work, only if the method left no closings in this process."""
     from sopverify.diagnose.blocks.locate import locate
     from sopverify.methods.blocks.search import Cancellation, closings_of
 
     kept = next((finding.closings for finding in said if isinstance(finding, Cancellation)), ())
-    return locate(kept or closings_of(task, budget), task.tolerance, budget)
+    return locate(kept or closings_of(task, budget.share(sweeping)), task.tolerance, budget)
 
 
 def _by_miter(task: Task, budget: Budget) -> Faults:

@@ -8,20 +8,27 @@ from functools import lru_cache
 
 import numpy as np
 
-from sopverify.circuit.angle import Angle
+from sopverify.circuit.angle import PHASE_ROUNDING, Angle
 from sopverify.circuit.matrices import STEP_ROUNDING, Array, matrix_of
 from sopverify.circuit.model import Operation
+from sopverify.linalg import rounding
 from sopverify.linalg.dense import argument
 
 Single = tuple[complex, complex, complex, complex]
 
 UNIT: Single = (1, 0, 0, 1)
 
-SINGLE_ROUNDING = 10 * STEP_ROUNDING
-"""Covers the matrix of a one-qubit gate, which has at most nine steps, and one product with it."""
-
 _MODERATE_RADIANS = 128
-"""The nearest double to a smaller number is within STEP_ROUNDING of it."""
+_UNIT_ERROR = max(PHASE_ROUNDING, _MODERATE_RADIANS / 2 * rounding.UNIT) + rounding.LIBM
+"""The error of `_unit`: half an ulp of a moderate angle, or that of a reduced one; then a cosine and sine."""
+_MOST_STEPS = 9
+
+SINGLE_ROUNDING = max(3 * _UNIT_ERROR + rounding.product_error(2), _MOST_STEPS * STEP_ROUNDING)
+"""The error of `single_of`, in the operator norm.
+
+A closed form is a product of three unitaries that each hold one `_unit`, with two multiplications for each
+entry. Any other gate is multiplied out from its steps.
+"""
 
 
 def single_of(name: str, angles: tuple[Angle, ...]) -> Single:

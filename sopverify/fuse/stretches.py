@@ -151,6 +151,7 @@ def _distinct_products(
 def _embedded(gates: list[Operation]) -> tuple[Array, NDArray[np.float64]]:
     """Each gate as a 4×4 matrix whose first wire is the gate's first, and the error that it brings."""
     table = np.zeros((len(gates), 4, 4), np.complex128)
+    # A stretch takes fewer products than it has gates.
     errors = np.full(len(gates), SINGLE_ROUNDING + dense.rounding(4))
     alone, controlled = [], []
     for index, gate in enumerate(gates):

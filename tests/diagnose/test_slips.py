@@ -71,7 +71,7 @@ def test_unrelated_circuits_have_no_slip():
 
 
 @pytest.mark.parametrize("repeats", [0, 2500])
-def test_the_report_names_the_line(repeats, unhurried):
+def test_the_report_names_the_line(repeats):
     """Small and large Clifford pairs take different ways to it."""
     right, resynthesised = clifford_pair(7)
     wrong, line = planted(resynthesised, 7, "cx {1}, {0};")

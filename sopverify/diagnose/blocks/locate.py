@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain, count
+from itertools import count
 
 from sopverify.budget import Budget
 from sopverify.diagnose.blocks.explain import Explanation, Fit, explain_by_gate, explain_operator
 from sopverify.diagnose.blocks.leftover import Sighting, Stop, Track, operator_on, pruned, stops_of
 from sopverify.diagnose.blocks.resume import forced_moves, with_its_blocks
 from sopverify.evidence.finding import Fault
-from sopverify.fuse.blocks import Block, gate_indices
+from sopverify.fuse.blocks import Block, Gates, gate_indices
 from sopverify.linalg import dense
 from sopverify.linalg.dense import IDENTITY, dagger, kron
 from sopverify.methods.blocks.closing import Closed, Closing, isometry
@@ -20,12 +20,14 @@ from sopverify.methods.blocks.factor import A, B, Factor, joined
 from sopverify.methods.blocks.frontier import Move
 from sopverify.methods.blocks.middle import Section
 from sopverify.methods.blocks.search import SLACK
-from sopverify.problem.problem import Dilation
 
 _MAX_FAULTS = 10
 _MAX_LINES = 30
+_MAX_SUSPECTS = 60
+"""For each circuit, over all faults."""
 _MAX_OPERATORS = 64
 _FEW_BLOCKS = 8
+_GAP_LINES = 12
 _NOTICEABLE = 2e-3
 _LEAST_MATCHED = 0.1
 """With fewer moves than this for each block, the lines at which they end are only a guess."""
@@ -37,7 +39,19 @@ def locate(closings: Sequence[Closing], tolerance: float, budget: Budget) -> tup
     budget.spend(2 * closing.middle.whole_size)
     is_unlike = len(closing.middle.moves) < closing.middle.whole_size * _LEAST_MATCHED
     faults = _faults_in(closing, tolerance, budget)
-    return tuple(replace(fault, is_guess=is_unlike and not fault.description) for fault in faults)
+    in_a, in_b = _shared_out([one.lines_a for one in faults]), _shared_out([one.lines_b for one in faults])
+    return tuple(
+        replace(fault, lines_a=lines_a, lines_b=lines_b, is_guess=is_unlike and not fault.description)
+        for fault, lines_a, lines_b in zip(faults, in_a, in_b, strict=True)
+    )
+
+
+def _shared_out(lists: Sequence[Sequence[int]]) -> list[tuple[int, ...]]:
+    """As many of the likeliest lines of each fault as there is room for, in the order of the file."""
+    quota = _MAX_LINES
+    while len({line for lines in lists for line in lines[:quota]}) > _MAX_SUSPECTS:
+        quota -= 1
+    return [tuple(sorted(lines[:quota])) for lines in lists]
 
 
 def _blur(closing: Closing) -> tuple[bool, bool, float, int]:
@@ -139,15 +153,19 @@ class _Locator:
         # A Clifford slip moves through the gates around it, so each place where one gate mends it is suspect.
         floor = Fit.MISSING_GATE if best.fit == Fit.ONE_GATE else min(best.fit, Fit.OTHER_ANGLE)
         stops = [track.stops[entry[2].position] for entry in ranked if entry[0].fit >= floor]
-        gates = [stop.gate for stop in stops]
+        gates, text = [stop.gate for stop in stops], best.text
         if best.fit != Fit.ONE_GATE:
-            gates += _gap_after(stops[0], sighting, track.source)
+            before, after = _gap_at(track, sighting)
+            gates = [before, after, *gates, *range(before, min(after, before + _GAP_LINES))]
+            low, high = track.source.lines[before], track.source.lines[after]
+            if text.startswith("a missing") and 0 < low < high:
+                text += f", between lines {low} and {high} of B"
         lines_b = _distinct(track.source.lines[index] for index in gates)
         return Fault(
             self._lines_facing(stops[0].block, sighting, part),
             lines_b,
             tuple(dict.fromkeys(names)),
-            best.text,
+            text,
             is_pinned=best.fit >= Fit.MISSING_GATE,
         )
 
@@ -158,7 +176,7 @@ class _Locator:
         operator = joined(sighting.operators)
         wires, matrix = list(operator.wires[B]), operator.matrix
         place_of = dict(zip(stop.wires, culprit.qubits, strict=True))
-        names = tuple(self._name(self._place_near(track, sighting.position, wire)) for wire in wires)
+        names = tuple(self._name(_place_near(track, sighting.position, wire)) for wire in wires)
         plain = explain_operator(matrix, names, track.noise)
         if not place_of.keys() >= set(wires) or track.matrix_at(sighting.position) is None:
             return plain, names
@@ -169,15 +187,6 @@ class _Locator:
         operands = tuple(map(self._name, culprit.qubits))
         by_gate = explain_by_gate(matrix, culprit, operands, track.noise)
         return (by_gate, operands) if by_gate.fit >= max(plain.fit, Fit.OTHER_ANGLE) else (plain, names)
-
-    @staticmethod
-    def _place_near(track: Track, position: int, wire: int) -> int:
-        """The wire of the source that holds an unrouted wire, by the last gate on it."""
-        for earlier in range(position, -1, -1):
-            stop = track.stops[earlier]
-            if stop.gate >= 0 and wire in stop.wires:
-                return track.source.gates[stop.gate].qubits[stop.wires.index(wire)]
-        return wire
 
     def _name(self, place: int, side: int = B) -> str:
         return self._middle.sides[side].source.names.get(place, "an ancilla")
@@ -210,9 +219,11 @@ class _Locator:
 
     def _lines(self, side: int, blocks: Iterable[Block], tail_wires: Iterable[int] = ()) -> tuple[int, ...]:
         fused = self._middle.sides[side]
-        groups = chain((block.pieces for block in blocks), (fused.tails[wire].pieces for wire in tail_wires))
-        # The gates of a dissolved swap are older, and less to the point, than the block's own.
-        return _distinct(fused.source.lines[i] for one in groups for i in sorted(gate_indices(one))[::-1])
+        groups = [*(block.pieces for block in blocks), *(fused.tails[wire].pieces for wire in tail_wires)]
+        own = [[piece for piece in pieces if isinstance(piece, Gates)] for pieces in groups]
+        # The gates of a dissolved swap are less to the point than the blocks' own.
+        indices = (index for pieces in own + groups for index in sorted(gate_indices(pieces), reverse=True))
+        return _distinct(fused.source.lines[index] for index in indices)
 
     def _qubits(self, blocks: Sequence[Sequence[Block]]) -> tuple[str, ...]:
         side = B if blocks[B] else A
@@ -266,14 +277,22 @@ class _Locator:
         return self.at_move(move, f"{kind} of size {move.error:.2g}")
 
 
-def _gap_after(stop: Stop, sighting: Sighting, source: Dilation) -> range:
-    """The few gates before the operators meet another: a missing gate belongs among them."""
-    index, affected = stop.gate, {wire for operator in sighting.operators for wire in operator.wires[B]}
-    operands = zip(stop.wires, source.gates[index].qubits, strict=True)
-    wires = {place for wire, place in operands if wire in affected}
-    following = range(index + 1, min(index + _MAX_LINES, len(source.gates)))
-    last = next((later for later in following if not wires.isdisjoint(source.gates[later].qubits)), index + 8)
-    return range(index + 1, min(last + 1, len(source.gates)))
+def _gap_at(track: Track, sighting: Sighting) -> tuple[int, int]:
+    """The gate that the operators stand after, and the next on their qubits. A missing gate goes between."""
+    stop, gates = track.stops[sighting.position], track.source.gates
+    affected = {wire for operator in sighting.operators for wire in operator.wires[B]}
+    places = {_place_near(track, sighting.position, wire) for wire in affected}
+    later = (k for k in range(stop.gate + 1, len(gates)) if not places.isdisjoint(gates[k].qubits))
+    return stop.gate, next(later, stop.gate)
+
+
+def _place_near(track: Track, position: int, wire: int) -> int:
+    """The wire of the source that holds an unrouted wire, by the last gate on it."""
+    for earlier in range(position, -1, -1):
+        stop = track.stops[earlier]
+        if stop.gate >= 0 and wire in stop.wires:
+            return track.source.gates[stop.gate].qubits[stop.wires.index(wire)]
+    return wire
 
 
 def _front(blocks: Iterable[Block]) -> list[Block]:
@@ -286,11 +305,10 @@ def _front(blocks: Iterable[Block]) -> list[Block]:
 
 
 def _distinct(lines: Iterable[int]) -> tuple[int, ...]:
-    """The first few lines, in the order of the file."""
-    kept: set[int] = set()
-    for line in lines:
-        if line:
-            kept.add(line)
+    """The first few lines, likeliest first."""
+    kept: dict[int, None] = {}
+    for line in filter(None, lines):
+        kept[line] = None
         if len(kept) == _MAX_LINES:
             break
-    return tuple(sorted(kept))
+    return tuple(kept)

@@ -15,6 +15,7 @@ from sopverify.circuit.angle import PHASE_ROUNDING
 from sopverify.circuit.matrices import Array
 from sopverify.fuse.single import adjoint, flattened, operator_norm, times
 from sopverify.linalg import dense
+from sopverify.linalg.checked import phases_of, widest_gap
 from sopverify.linalg.dense import dagger, kron, norm
 from sopverify.linalg.rounding import above, below
 from sopverify.methods.blocks.factor import A, B
@@ -148,7 +149,7 @@ def is_small(part: Section, max_work: float = _MAX_WORK) -> bool:
 def _close(part: Section, budget: Budget) -> Closed:
     a, b = isometry(part, A, budget), isometry(part, B, budget)
     rounding = _rounding(part)
-    budget.spend(300 + len(a) * a.size / (100 if part.is_unitary else 300))
+    budget.spend(300 + len(a) * a.size / (150 if part.is_unitary else 300))
     if part.is_unitary:
         phase, spread, miss = _eigenphases(dagger(a) @ b)
         return Closed(part, _angle_of(norm(b - cmath.rect(1, phase) * a)), phase, rounding + miss, spread)
@@ -212,25 +213,15 @@ def _angle_of(chord: float) -> float:
 
 
 def _eigenphases(unitary: Array) -> tuple[float, Spread, float]:
-    """The centre of the shortest arc that holds the eigenvalues, the two furthest apart, and their error.
-
-    LAPACK only proposes these. A unitary U has an eigenvalue within ‖Uv − λv‖/‖v‖ of λ, for any v and λ.
-    """
-    values, vectors = np.linalg.eig(unitary)
-    phases = np.sort(np.angle(values))
-    gaps = np.diff(phases, append=phases[0] + math.tau)
-    centre = float(phases[gaps.argmax()] + gaps.max() / 2 + math.pi)
-    apart = np.angle(values / values[:, None])
-    low, high = divmod(int(np.abs(apart).argmax()), len(values))
+    """The centre of the shortest arc that holds the eigenvalues, the two furthest apart, and their error."""
+    phases, states, error = phases_of(unitary)
+    start, width = widest_gap(phases)
+    apart = np.remainder(phases - phases[:, None] + math.pi, math.tau) - math.pi
+    low, high = divmod(int(np.abs(apart).argmax()), len(phases))
     if apart[low, high] < 0:
         low, high = high, low
-    first, second = np.asarray(vectors, np.complex128)[:, [low, high]].T
-    start, angle = dense.argument(values[low]), abs(float(apart[low, high]))
-    miss = sum(
-        dense.frobenius(unitary @ state - cmath.rect(1, phase) * state) / dense.frobenius(state)
-        for state, phase in ((first, start), (second, start + angle))
-    )
-    return centre, Spread(angle, (first, second)), miss
+    spread = Spread(abs(float(apart[low, high])), (states[:, low], states[:, high]))
+    return start + width / 2 + math.pi, spread, 2 * error  # An arc is within π/2 of its chord.
 
 
 def _widest_spread(closed: list[Closed]) -> tuple[list[Closed], float]:

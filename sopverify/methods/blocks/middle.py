@@ -181,17 +181,12 @@ def _in_step(of_a: list[int], of_b: list[int], partner: dict[int, int]) -> list[
     return [partner[wire] if partner.get(wire) in opposite else next(spare) for wire in of_a]
 
 
-def from_the_start(
-    middle: Middle, slack: float, budget: Budget, stay_faithful: bool = False, moves_phases: bool = False
-) -> Middle:
+def from_the_start(middle: Middle, slack: float, budget: Budget, moves_phases: bool = False) -> Middle:
     """Cancels a prefix."""
     part = middle.part
     frames = [frame_between(*link.wires, link.gates[B]) for link in part.entries]
     blanks = [frame_between(*wires, IDENTITY) for wires in zip(*part.zeros, strict=True)]
-    blocks = [_before(part.blocks[side], part.zeros[side] if stay_faithful else ()) for side in (A, B)]
-    frontier, had_near_miss = sweep(
-        blocks, frames + blanks, slack, budget, blanks=blanks if moves_phases else ()
-    )
+    frontier, had_near_miss = sweep(part.blocks, frames + blanks, slack, budget, blanks=blanks * moves_phases)
     moved = {wires: Link(wires, (IDENTITY, matrix)) for wires, matrix in _moved_frames(frontier)}
     entries, zeros = _relinked(part.entries, part.zeros, moved)
     left = _without(part.blocks, {block for move in frontier.moves for _, block in move.blocks})
@@ -200,23 +195,20 @@ def from_the_start(
     return replace(result, part=shorter, early_moves=[*middle.early_moves, *frontier.moves])
 
 
-def from_the_end(middle: Middle, slack: float, budget: Budget, stay_faithful: bool = False) -> Middle:
+def from_the_end(middle: Middle, slack: float, budget: Budget) -> Middle:
     """Cancels a suffix, as a prefix of the inverse circuits."""
     part = middle.part
     tails_a, tails_b = (side.tails for side in middle.sides)
     ends = [Link((a, b), (tails_a[a].matrix, tails_b[b].matrix)) for a, b in zip(*part.garbage, strict=True)]
     frames = [frame_between(*wires, dagger(gates[B]) @ gates[A]) for wires, gates, _ in part.exits + ends]
     budget.spend(3 * (part.block_count + len(frames)))
-    classical = [link.wires for link in part.exits if link.is_classical]
-    blocks = []
-    for side in (A, B):
-        lossy = part.garbage[side] + [wires[side] for wires in classical]
-        blocks.append([b.inverse() for b in _before(part.blocks[side][::-1], lossy if stay_faithful else ())])
+    blocks = [[block.inverse() for block in reversed(side)] for side in part.blocks]
     frontier, had_near_miss = sweep(blocks, frames, slack, budget)
     moved = {wires: Link(wires, (IDENTITY, dagger(matrix))) for wires, matrix in _moved_frames(frontier)}
     exits, garbage = _relinked(part.exits, part.garbage, moved)
     left = _without(part.blocks, {block.original for move in frontier.moves for _, block in move.blocks})
-    keeps_losses = garbage == part.garbage and sum(link.is_classical for link in exits) == len(classical)
+    classical_before, classical = (sum(link.is_classical for link in links) for links in (part.exits, exits))
+    keeps_losses = garbage == part.garbage and classical == classical_before
     shorter = replace(part, exits=exits, blocks=left, garbage=garbage)
     result = _charged(middle, frontier, had_near_miss, stays_faithful=keeps_losses)
     return replace(result, part=shorter, late_moves=[*middle.late_moves, *frontier.moves])
@@ -230,19 +222,6 @@ def _charged(middle: Middle, frontier: Frontier, had_near_miss: bool, stays_fait
         had_near_miss=middle.had_near_miss or had_near_miss,
         is_faithful=middle.is_faithful and stays_faithful,
     )
-
-
-def _before(blocks: list[Block], wires: Collection[int]) -> list[Block]:
-    """The blocks that neither touch these wires nor wait for a block that does."""
-    if not wires:
-        return blocks
-    closed, kept = set(wires), []
-    for block in blocks:
-        if closed.isdisjoint(block.wires):
-            kept.append(block)
-        else:
-            closed.update(block.wires)
-    return kept
 
 
 def _moved_frames(frontier: Frontier) -> list[tuple[tuple[int, int], Array]]:

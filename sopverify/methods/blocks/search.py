@@ -73,27 +73,20 @@ def _attempts(task: Task, so_far: Sequence[Closing], budget: Budget) -> Iterator
     def closed(middle: Middle, is_hasty: bool = False) -> Closing:
         return close(without_unobserved(middle, budget), task.problem.exact_phase, budget, is_hasty)
 
-    def from_both_ends(slack: float) -> Iterator[Closing]:
-        early = from_the_start(start, slack, budget)
+    def from_both_ends(slack: float, moves_phases: bool = False) -> Iterator[Closing]:
+        early = from_the_start(start, slack, budget, moves_phases)
         yield (hasty := closed(early, is_hasty=True))
         if hasty.size:
             yield closed(from_the_end(early, slack, budget))
         if any(map(is_small, hasty.unclosed)):
             yield closed(early)
 
-    def is_stuck() -> bool:
-        """Whether more is left than the errors on the way account for."""
-        best = _tightest(so_far)
-        return best.upper > max(task.tolerance, 2 * best.error)
-
     yield from from_both_ends(SLACK)
-    if is_stuck() and any(start.part.zeros):
-        yield closed(from_the_start(start, SLACK, budget, moves_phases=True))
+    best = _tightest(so_far)
+    if any(start.part.zeros) and best.upper > 2 * best.error:  # More is left than the errors account for.
+        yield from from_both_ends(SLACK, moves_phases=True)
     for slack in _other_slacks(_tightest(so_far), task.tolerance):
         yield from from_both_ends(slack)
-    if is_stuck() and not _tightest(so_far).middle.is_faithful:
-        early = from_the_start(start, SLACK, budget, stay_faithful=True)
-        yield closed(from_the_end(early, SLACK, budget, stay_faithful=True))
 
 
 def _other_slacks(best: Closing, tolerance: float) -> Iterator[float]:

@@ -49,7 +49,7 @@ class GateList:
         gaps = (
             abs(unit * ours - theirs) for ours, theirs in zip(single_of(name, angles), single, strict=True)
         )
-        self.error += math.hypot(*gaps) + SINGLE_ROUNDING
+        self.error += math.hypot(*gaps) + 2 * SINGLE_ROUNDING  # Those of the gate and of `unit`.
         self.phase += phase
         if any(angles):
             self._write(Operation(name, (wire,), angles), 0)

@@ -1,6 +1,7 @@
 """Planted faults are found at their lines."""
 
 import random
+import re
 
 import pytest
 
@@ -9,7 +10,7 @@ from sopverify.circuit.gates import gate
 from sopverify.diagnose.blocks.locate import locate
 from sopverify.methods.blocks.search import closings_of
 from sopverify.methods.method import Task
-from tests.methods.blocks.pairs import disguised, random_gates, turn, unitary_problem
+from tests.methods.blocks.pairs import cancelled, disguised, random_gates, turn, unitary_problem
 
 WIDTH = 14
 
@@ -41,6 +42,33 @@ def test_a_reversed_gate_is_found(seed):
     b[index] = b[index]._replace(qubits=b[index].qubits[::-1])
     (fault,) = faults_of(a, b, final)
     assert index + 1 in fault.lines_b
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_dropped_gate_is_named_with_a_gap_where_it_mends_the_circuit(seed):
+    rng, a, b, final = routed_pair(seed)
+    del b[rng.choice([index for index, one in enumerate(b) if one.name == "sx"])]
+    (fault,) = faults_of(a, b, final)
+    pattern = r"a missing (\w+) on q\[(\d+)\], between lines (\d+) and (\d+) of B"
+    name, *numbers = re.fullmatch(pattern, fault.description).groups()
+    wire, low, high = map(int, numbers)
+    assert {low, high} <= set(fault.lines_b)
+    for index in (low, high - 1):
+        mended = [*b[:index], gate(name, wire), *b[index:]]
+        assert cancelled(unitary_problem(a, mended, WIDTH, final))[0].proves(1e-5)
+
+
+def test_many_faults_share_sixty_lines():
+    def pairs(angle):
+        return [
+            turn(name, *(w, w + 1)[: len(name) - 1], by=angle)
+            for w in range(0, 16, 2)
+            for name in ["rxx", "ry", "rzz"] * 10
+        ]
+
+    faults = faults_of(pairs(0.1), pairs(0.13), width=16)
+    assert len(faults) == 8
+    assert 40 < len({line for fault in faults for line in fault.lines_b}) <= 60
 
 
 def test_separate_faults_are_listed_with_the_lines_of_both_sides():
