@@ -29,6 +29,12 @@ class Tableau:
         copy._of_z = {wire: self._of_z[source] for wire, source in sources.items()}
         return copy
 
+    def beside(self, other: Tableau) -> Tableau:
+        """The tensor product with a tableau on other wires and positions."""
+        both = Tableau({})
+        both._of_x, both._of_z = self._of_x | other._of_x, self._of_z | other._of_z
+        return both
+
     def of_x(self, wire: int) -> Pauli:
         return Pauli(*self._of_x[wire])
 

@@ -1,0 +1,74 @@
+"""Writes any piece as few turns, where the stack does not offer those that it needs. Proposals only."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from sopverify.budget import Budget
+from sopverify.methods.frames.form import QUARTER
+from sopverify.methods.frames.planes import PLANE_OF, PLANES, Reals, Turn
+from sopverify.methods.frames.search import Nearby, Node
+
+_BEAM = 6
+_MAX_DEPTH = 12
+_NEW, _LIKELY, _OFFERED = 1.0, 0.6, 0.1
+"""The price of a turn about a new axis, of one about a known axis, and of one that uses up a row."""
+
+
+def forced_word(projector: Reals, nearby: Nearby, budget: Budget) -> tuple[Turn, ...]:
+    """A beam search for the cheapest word. Each new turn must clear an entry of the projector."""
+    floor = min(1e-7, nearby.form.small)
+    beam = [(0.0, Node(projector))]
+    best: tuple[float, tuple[Turn, ...]] = (math.inf, ())
+    for _ in range(_MAX_DEPTH):
+        ranked = {}
+        for price, node in beam:
+            for cost, child in _moves(node, nearby, floor):
+                budget.spend(15)
+                count = sum(abs(entry) > floor for entry in child.entries())
+                if not count:
+                    best = min(best, (price + cost, child.word))
+                elif price + cost + _OFFERED < best[0]:
+                    key = frozenset((plane, round(angle, 6)) for plane, angle in child.word)
+                    ranked[key] = (price + cost + 0.5 * count**0.9, price + cost, child)
+        beam = [(price, node) for _, price, node in sorted(ranked.values(), key=lambda one: one[0])[:_BEAM]]
+    return best[1] if best[0] < math.inf else _eliminated(projector)
+
+
+def _moves(node: Node, nearby: Nearby, floor: float) -> Iterator[tuple[float, Node]]:
+    offers = nearby.offers(node.used)
+    taken = {plane for plane, _ in node.word[-1:]}
+    for plane, (row, angle, dropped) in offers.items():
+        if not row.free:
+            yield _OFFERED, node.after(Turn(plane, angle), row, dropped)
+    entries = node.projector.tolist()
+    for plane, axis in enumerate(nearby.axes):
+        if plane in taken:
+            continue
+        start, end, _ = PLANES[plane]
+        angles = [node.solved(plane)] if abs(entries[start][end]) > floor else []
+        for other in range(6):
+            one, two = entries[start][other], entries[end][other]
+            if other not in (start, end) and min(abs(one), abs(two)) > floor:
+                angles.append(math.remainder(-math.atan2(two, one), QUARTER))
+        cost = _LIKELY if plane in offers or axis in nearby.form.merged_axes else _NEW
+        for angle in {round(angle, 7): angle for angle in angles}.values():
+            yield cost, node.after(Turn(plane, angle))
+
+
+def _eliminated(projector: Reals) -> tuple[Turn, ...]:
+    """Givens elimination, which brings a basis of the projector's range onto the first coordinates."""
+    rank = round(projector.trace())
+    basis = np.linalg.eigh(projector)[1][:, -rank:]
+    word = []
+    for column in range(rank):
+        for other in range(column + 1, 6 if rank > 1 else 3):
+            plane = PLANE_OF[column, other]
+            angle = math.atan2(basis[other, column], basis[column, column])
+            cos, sin = math.cos(angle), math.sin(angle)
+            basis[[column, other]] = np.array([[cos, sin], [-sin, cos]]) @ basis[[column, other]]
+            word.append(Turn(plane, -angle if PLANES[plane].start == column else angle))
+    return tuple(word)

@@ -1,0 +1,121 @@
+"""Cuts a side into the pieces that a sweep takes one at a time. None is on more than two wires."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import combinations
+
+import numpy as np
+
+from sopverify.budget import Budget, DoesNotApply
+from sopverify.circuit.angle import Angle
+from sopverify.circuit.gates import FLIP, Step, gate, local_steps, operation_of, renumbered
+from sopverify.circuit.matrices import Array
+from sopverify.circuit.model import Operation
+from sopverify.fuse import blocks
+from sopverify.fuse.fuser import fuse
+from sopverify.fuse.parameters import isolate_parameters
+from sopverify.linalg import dense
+from sopverify.methods.frames.planes import Reals, orthogonals
+from sopverify.problem.problem import Dilation
+
+_MAX_GATE_WIRES = 7
+"""A phase on n wires is 2^n − 1 rotations."""
+_BATCH = 4096
+_UNIT: Array = np.eye(4, dtype=np.complex128)
+
+
+@dataclass(slots=True, eq=False)
+class Piece:
+    """A unitary on one or two wires, or else rz(`free`) on one."""
+
+    wires: tuple[int, ...]
+    matrix: Array
+    """4×4. For one wire it has the identity on a second."""
+    orthogonal: Reals
+    gates: Sequence[blocks.Piece] = ()
+    free: Angle | None = None
+
+    def inverse(self) -> Piece:
+        return Piece(
+            self.wires, self.matrix.conj().T, self.orthogonal.T, self.gates, self.free and -self.free
+        )
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A side as pieces, within `error` and up to a phase. A wire keeps its number wherever swaps take it."""
+
+    side: Dilation
+    pieces: list[Piece]
+    outputs: tuple[int, ...]
+    garbage: tuple[int, ...]
+    error: float
+
+
+def narrowed(side: Dilation, has_parameters: bool, budget: Budget) -> Dilation:
+    """The same unitary up to a phase, in gates on at most two wires, with each free angle in an rz."""
+    if any(len(operation.qubits) > 2 for operation in side.gates):
+        gates: list[Operation] = []
+        lines: list[int] = []
+        for operation, line in zip(side.gates, side.lines, strict=True):
+            parts: Sequence[Operation] = (operation,)
+            if len(operation.qubits) > 2:
+                local = _narrow_gates(operation.name, operation.angles, operation.controls)
+                budget.spend(3 * len(local))
+                parts = renumbered(local, operation.qubits)
+            gates += parts
+            lines += [line] * len(parts)
+        side = replace(side, gates=gates, lines=lines)
+    return isolate_parameters(side, budget) if has_parameters else side
+
+
+@lru_cache(maxsize=256)
+def _narrow_gates(name: str, angles: tuple[Angle, ...], controls: tuple[int, ...]) -> list[Operation]:
+    return [part for step in local_steps(name, angles, controls) for part in _narrow_step(step)]
+
+
+def _narrow_step(step: Step) -> Iterator[Operation]:
+    wires = step.qubits
+    if len(wires) <= 2:
+        yield operation_of(step)
+        return
+    if len(wires) > _MAX_GATE_WIRES:
+        raise DoesNotApply("a gate is too wide")
+    around = [gate("h", wires[-1])] if step.kind == FLIP else []
+    share = (Angle.of_pi(1) if around else step.angle) / (1 << len(wires) - 1)
+    yield from around
+    # The product of n bits is Π(1 − Z)/2^n: one rotation for the parity of each subset.
+    for size in range(1, len(wires) + 1):
+        for *others, target in combinations(wires, size):
+            gather = [gate("cx", other, target) for other in others]
+            yield from (*gather, gate("rz", target, angles=[share if size % 2 else -share]), *gather)
+    yield from around
+
+
+def cut(side: Dilation, has_parameters: bool, budget: Budget) -> Cut:
+    """For a side that has been narrowed."""
+    fused = fuse(side, budget, has_parameters=has_parameters)
+    parts = [(block.wires, block.matrix, block.pieces, block.angle) for block in fused.blocks]
+    parts += [((wire,), tail.matrix, tail.pieces, None) for wire, tail in fused.tails.items()]
+    pieces = []
+    for start in range(0, len(parts), _BATCH):
+        batch = parts[start : start + _BATCH]
+        budget.spend(100 + 6 * len(batch))
+        matrices = [_UNIT if free else _on_two_wires(matrix) for _, matrix, _, free in batch]
+        for (wires, _, gates, free), matrix, orthogonal in zip(
+            batch, matrices, orthogonals(np.array(matrices)), strict=True
+        ):
+            pieces.append(Piece(wires, matrix, orthogonal, gates, free))
+    return Cut(fused.source, pieces, fused.outputs, fused.garbage, fused.error)
+
+
+def one_wire_piece(wire: int, matrix: Array) -> Piece:
+    wide = _on_two_wires(matrix)
+    return Piece((wire,), wide, orthogonals(wide[None])[0])
+
+
+def _on_two_wires(matrix: Array) -> Array:
+    return matrix if len(matrix) == 4 else dense.kron(matrix, dense.IDENTITY)

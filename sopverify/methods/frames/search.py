@@ -1,0 +1,192 @@
+"""Finds the rotations that a piece holds. Everything here is a proposal, which `steps` then measures.
+
+In the picture of `planes`, a piece is one-wire gates after a Clifford exactly when the projector onto the
+first wire's sphere, pulled back through the piece, is diagonal. So the search looks for turns that make a
+symmetric matrix diagonal. The rows near the top of the stack say which turns to try.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sopverify.budget import Budget
+from sopverify.methods.frames.form import NOISE, QUARTER, Form
+from sopverify.methods.frames.planes import CROSSES, ENTRIES, PLANES, Reals, Turn, matrix_of
+from sopverify.methods.frames.stack import Row
+
+_MAX_NODES = 600
+_LOOK_FURTHER = 3
+"""After a match that is near but not exact, the search tries words with so many more rows."""
+
+
+class Match(NamedTuple):
+    word: tuple[Turn, ...]
+    miss: float
+    """About twice the error of taking it."""
+
+
+class Node(NamedTuple):
+    projector: Reals
+    """After the word."""
+    word: tuple[Turn, ...] = ()
+    used: frozenset[Row] = frozenset()
+    dropped: frozenset[Row] = frozenset()
+    """The small rows that were in the way of the used ones."""
+
+    def after(self, turn: Turn, row: Row | None = None, dropped: frozenset[Row] = frozenset()) -> Node:
+        matrix = matrix_of(turn)
+        return Node(
+            matrix.dot(self.projector).dot(matrix.T),
+            (*self.word, turn),
+            self.used | {row} if row else self.used,
+            self.dropped | dropped,
+        )
+
+    def entries(self) -> list[float]:
+        """The entry of each plane. All are 0 at the goal."""
+        entries: list[float] = self.projector.take(ENTRIES).tolist()
+        return entries
+
+    def solved(self, plane: int) -> float:
+        """The angle, of at most an eighth of a turn, that clears the entry of a plane."""
+        start, end, _ = PLANES[plane]
+        item = self.projector.item
+        return math.remainder(
+            math.atan2(-2 * item(start, end), item(start, start) - item(end, end)) / 2, QUARTER
+        )
+
+
+class Offer(NamedTuple):
+    """A row that could come next, the angle in its plane that cancels it, and the small rows in its way."""
+
+    row: Row
+    angle: float
+    dropped: frozenset[Row]
+
+
+class Nearby:
+    """The rows of a form that lie on one or two wires in its present frame."""
+
+    def __init__(self, form: Form, wires: Sequence[int], obstacles: dict[Row, Row]) -> None:
+        """`obstacles` remembers, from piece to piece, a row that was found in the way of another."""
+        self.form = form
+        self._wires = wires
+        self._obstacles = obstacles
+        spheres = []
+        for wire in wires:
+            (x1, z1, _), (x2, z2, _) = form.undo.of_x(wire), form.undo.of_z(wire)
+            spheres.append([(x1, z1), (x1 ^ x2, z1 ^ z2), (x2, z2)])
+        axes = spheres[0]
+        if len(wires) == 2:
+            axes = [*axes, *spheres[1], *[(x ^ u, z ^ v) for x, z in axes for u, v in spheres[1]]]
+        self.axes = [(x, z & ~(form.zeros & ~x)) for x, z in axes] if form.zeros else axes
+        about = form.stack.about
+        self._rows = {plane: about[axis] for plane, axis in enumerate(self.axes) if axis in about}
+        self._known: dict[Row, tuple[frozenset[Row], frozenset[Row]] | None] = {}
+        self._signs: dict[int, int] = {}
+
+    def offers(self, used: frozenset[Row]) -> dict[int, Offer]:
+        """For each plane, the row that is ready once these are used."""
+        offers = {}
+        for plane, rows in self._rows.items():
+            row = next((row for row in reversed(rows) if row not in used), None) if used else rows[-1]
+            if row and (needs := self._needs(row)) and needs[0] <= used:
+                if plane not in self._signs:
+                    self._signs[plane] = self.form.plain(
+                        self.form.axis_of(PLANES[plane].letters, self._wires)
+                    )[1]
+                offers[plane] = Offer(row, -self._signs[plane] * row.angle, needs[1] - used)
+        return offers
+
+    def _needs(self, row: Row) -> tuple[frozenset[Row], frozenset[Row]] | None:
+        """The rows in its way to use, and those to drop. None if one is out of reach."""
+        if row not in self._known:
+            self._known[row] = self._find_needs(row)
+        return self._known[row]
+
+    def _find_needs(self, row: Row) -> tuple[frozenset[Row], frozenset[Row]] | None:
+        small = self.form.small
+        known = self._obstacles.get(row)
+        if known and known.height >= 0 and known.axis[:2] not in self.axes and not known.is_below(small):
+            return None
+        firm, droppable = [], []
+        for blocker in self.form.stack.blockers(row):
+            if blocker.is_below(small):
+                droppable.append(blocker)
+            elif blocker.axis[:2] in self.axes:
+                firm.append(blocker)
+            else:
+                self._obstacles[row] = blocker
+                return None
+        return frozenset(firm), frozenset(droppable)
+
+
+def best_match(projector: Reals, nearby: Nearby, budget: Budget) -> Match:
+    """Tries, breadth first, each set of rows that could come next, and keeps the word that misses least."""
+    waiting, seen = deque([Node(projector)]), set[frozenset[Row]]()
+    best, depth = Match((), math.inf), math.inf
+    while waiting and len((node := waiting.popleft()).word) <= depth:
+        budget.spend(30)
+        offers = nearby.offers(node.used)
+        match = _finished(node, offers, nearby)
+        if match.miss < best.miss / 2:
+            best = match
+            if best.miss <= NOISE:
+                break
+            if best.miss <= nearby.form.small:
+                depth = len(node.word) + _LOOK_FURTHER
+        for plane, (row, angle, dropped) in offers.items():
+            if not row.free and len(seen) < _MAX_NODES and (used := node.used | {row}) not in seen:
+                seen.add(used)
+                waiting.append(node.after(Turn(plane, angle), row, dropped))
+    return best
+
+
+def _finished(node: Node, offers: dict[int, Offer], nearby: Nearby) -> Match:
+    """Ends the word with commuting turns whose angles are read off the projector.
+
+    Such a turn takes a part of a ready row, or is about an axis on which the source's rotations cancelled.
+    """
+    form, entries = nearby.form, node.entries()
+    chosen: list[int] = []
+    dropped, left = node.dropped, 0.0
+    for size, plane in sorted(
+        [(abs(e), k) for k, e in enumerate(entries) if abs(e) > NOISE / 8], reverse=True
+    ):
+        if not CROSSES[plane].isdisjoint(chosen):
+            left += size * size
+        elif (offer := offers.get(plane)) and _size_of(offer.dropped - dropped) < size + form.small * (
+            size > form.small
+        ):
+            chosen.append(plane)
+            dropped |= offer.dropped
+        elif size > form.small and plane < len(nearby.axes) and _may_return(nearby.axes[plane], form):
+            chosen.append(plane)
+        else:
+            left += size * size
+    left = math.sqrt(left)
+    if left > form.small:
+        return Match((), math.inf)
+    turns = []
+    for plane in chosen:
+        angle = node.solved(plane)
+        if offer := offers.get(plane):
+            excess = math.remainder(angle - offer.angle, QUARTER)
+            if abs(excess) <= NOISE:
+                angle = offer.angle
+            elif abs(entries[plane]) > form.small:
+                angle = math.remainder(offer.angle + excess, math.tau)
+        turns.append(Turn(plane, angle))
+    return Match((*node.word, *turns), left + _size_of(dropped))
+
+
+def _may_return(axis: tuple[int, int], form: Form) -> bool:
+    """Whether a turn about an axis that has no ready row is likely to be harmless, or to be undone later."""
+    return axis in form.merged_axes or axis == (0, 0)
+
+
+def _size_of(rows: frozenset[Row]) -> float:
+    return math.fsum([abs(row.angle) for row in rows])
