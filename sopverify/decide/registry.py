@@ -37,6 +37,7 @@ METHODS = {
     "miter": Method("the path-sum miter", "pathsum.miter:search"),
     "normal-form": Method("path-sum normal forms", "pathsum.normal_forms:search"),
     "blocks": Method("block cancellation", "blocks.search:search"),
+    "frames": Method("the frame sweep", "frames.prove:search"),
     "samples": Method("sampled parameters", "samples:search", _has_parameters),
     "cases": Method("cases by sign", "cases:search", lambda features: features.has_cases),
     "state-vectors": Method("state vectors", "states.search:search", _is_numeric),

@@ -33,6 +33,7 @@ _STATE_WIRES = 19
 _SUITS: dict[str, Callable[[Features], bool]] = {
     "miter": lambda pair: pair.looks_exact,
     "blocks": lambda _: True,
+    "frames": lambda _: True,
     "samples": lambda _: True,
     "cases": lambda _: True,
     "diagrams": lambda pair: pair.is_reversible_logic or pair.looks_exact,
@@ -78,3 +79,5 @@ def _openers(pair: Features) -> Iterator[tuple[str, float]]:
         yield "blocks", 2 * _FAIR_TRY + 4 * one_pass
         if pair.has_parameters:  # Sampling the few gates that are left is cheaper than sampling them all.
             yield "blocks", 4 * _FAIR_TRY + 4 * one_pass
+    if not (pair.is_reversible_logic and pair.looks_exact):
+        yield "frames", 2 * _FAIR_TRY + 4 * one_pass

@@ -23,10 +23,10 @@ def steps_for(strategy="auto", **facts):
 @pytest.mark.parametrize(
     ("facts", "openers"),
     [
-        (SMALL, ["miter", "blocks"]),
+        (SMALL, ["miter", "blocks", "frames"]),
         (SMALL | {"looks_exact": True, "is_reversible_logic": True}, ["miter"]),
-        (HUGE, ["blocks"]),
-        (HUGE | {"looks_exact": True}, ["miter", "blocks"]),
+        (HUGE, ["blocks", "frames"]),
+        (HUGE | {"looks_exact": True}, ["miter", "blocks", "frames"]),
         (SMALL | {"strategy": "miter"}, ["miter"]),
         (SMALL | {"strategy": "normal-form"}, []),
     ],
