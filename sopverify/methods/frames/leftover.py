@@ -31,7 +31,7 @@ from sopverify.methods.frames.steps import error_of
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.methods.method import Rest
 from sopverify.problem.problem import Dilation, Problem
-from sopverify.simulation.rotations import gates_of
+from sopverify.simulation.ladders import gates_of
 
 _SURPLUS = 40
 """One fault leaves fewer rows than this."""

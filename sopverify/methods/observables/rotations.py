@@ -8,14 +8,12 @@ from functools import reduce
 from itertools import combinations
 
 from sopverify.budget import Budget, DoesNotApply
-from sopverify.circuit.angle import Angle
-from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, gate, inverse_gates, local_steps, renumbered
+from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, local_steps, renumbered
 from sopverify.circuit.matrices import STEP_ROUNDING
 from sopverify.circuit.model import Operation
 from sopverify.linalg.paulis import Pauli, Rotation
 from sopverify.linalg.tableau import CX, H, Tableau
 from sopverify.problem.problem import Dilation
-from sopverify.simulation.preparation import pauli_eigenstate
 
 _MAX_PHASE_WIDTH = 7
 _NEGLIGIBLE_ANGLE = 1e-12
@@ -187,18 +185,3 @@ def form_of(side: Dilation, budget: Budget) -> RotationForm:
     form.append(renumbered(side.gates, number))
     form.rename([number[wire] for wire in side.outputs + side.garbage])
     return form
-
-
-def to_z_basis(pauli: Pauli) -> list[Operation]:
-    """Gates after which the parity of the Pauli's wires is its eigenvalue."""
-    return [
-        g
-        for wire, letter in pauli.letters().items()
-        for g in inverse_gates(pauli_eigenstate(letter, 0, wire))
-    ]
-
-
-def gates_of(rotation: Rotation) -> list[Operation]:
-    *others, last = rotation.axis.letters()
-    frame = to_z_basis(rotation.axis) + [gate("cx", wire, last) for wire in others]
-    return [*frame, gate("rz", last, angles=[Angle.of(rotation.angle)]), *inverse_gates(frame)]

@@ -16,11 +16,12 @@ from sopverify.linalg.paulis import POWERS_OF_I, Pauli
 from sopverify.linalg.rounding import UNIT, gap_error
 from sopverify.methods.method import Task
 from sopverify.methods.observables.propagator import Propagator, Terms
-from sopverify.methods.observables.rotations import RotationForm, form_of, gates_of, to_z_basis
+from sopverify.methods.observables.rotations import RotationForm, form_of
 from sopverify.problem.problem import Problem
 from sopverify.problem.undoing import undone_exactly
 from sopverify.simulation.events import Event
 from sopverify.simulation.experiments import with_growing_limits
+from sopverify.simulation.ladders import gates_of, to_z_basis
 from sopverify.simulation.probes import pauli_probe, shown_by
 
 _ROUNDS = ((16, 1e-9), (256, 1e-9), (4096, 1e-8), (1 << 16, 1e-7))
