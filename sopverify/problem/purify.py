@@ -123,7 +123,7 @@ class Purified:
         wire = self.qubit_wires[qubit]
         if wire in self.blank:
             return
-        fresh = self.new_wire(self.names[qubit])
+        fresh = self.new_wire(self.names[qubit if qubit >= 0 else wire])
         if guard == HIGH:
             self.qubit_wires[qubit] = fresh
         else:
