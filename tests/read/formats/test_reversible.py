@@ -9,7 +9,6 @@ import pyzx
 from sopverify.commands.compare import compare
 from sopverify.errors import InputError
 from sopverify.problem.options import Options
-from sopverify.read.files import read_text
 from sopverify.read.formats.dotqc import read_qc
 from sopverify.read.formats.revlib import read_real
 from tests.read.running import read, same_up_to_phase, unitary
@@ -58,12 +57,14 @@ def test_meanings(found, meaning):
 
 
 def test_constants_start_as_declared_and_garbage_is_discarded():
-    nand = real("t3 a b c\nt2 b a", ".constants --1\n.garbage 1--")
+    nand = real("t2 c b\nt1 b\nt3 a b c\nt1 a", ".constants --1\n.garbage 1--")
     assert not nand.warnings
     for body, verdict in (("x c; ccx a, b, c;", "equivalent"), ("ccx a, b, c;", "not_equivalent")):
         assert compare(nand, qasm(body), Options()).verdict == verdict
-    conjunction = read_text("qreg q[3]; x q[2]; ccx q[0], q[1], q[2]; cz q[0], q[1];")
-    assert compare(nand, conjunction, Options()).verdict == "not_equivalent"
+    # Garbage that depends on an output takes away its coherence, which basis states do not show.
+    other = qasm("x c; ccx a, b, c; cx b, a;")
+    assert compare(nand, other, Options()).verdict == "not_equivalent"
+    assert compare(nand, other, Options(observe="basis")).verdict == "equivalent"
 
 
 def test_the_inputs_and_outputs_of_qc():

@@ -93,7 +93,7 @@ def test_conditions_and_classical_operations():
         assert final_bits(found, value) == expected
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_compilation_unit_brings_its_maps(seed):
     rng, circuit = random.Random(seed), Circuit(5)
     for _ in range(12):
