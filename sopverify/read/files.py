@@ -37,7 +37,9 @@ class Format(NamedTuple):
 _QASM = Format("read.files:read_text", (".qasm", ".qasm2", ".qasm3"))
 _TERM = Format("calculus.term:parse_term", (".sop",), r"sop\s+[0-9]")
 _DIAGRAM = Format("zh.pyzx_json:term_from_json", (".zh.json",), r'\{\s*"')
-_STIM_START = r"[A-Z][A-Z_0-9]*+(?:\([-+0-9., e]*+\))?(?:[ \t]++!?[XYZ]?[0-9][^;|\n]*+|(?<=TICK))(?:\n|\Z)"
+_STIM_START = (
+    r"(?!OPENQASM)[A-Z][A-Z_0-9]*+(?:\([-+0-9., e]*+\))?(?:[ \t]++!?[XYZ]?[0-9][^;|\n]*+|(?<=TICK))(?:\n|\Z)"
+)
 
 FORMATS = (
     _QASM,
