@@ -13,7 +13,12 @@ PIECEWISE = ("abs", "sign")
 """Functions that are linear once the sign of their argument is known."""
 
 PHASE_ROUNDING = 4e-15
-"""`Angle.phase()` is within this many radians of the true value."""
+"""`Angle.phase()` is within this many radians of the true value.
+
+In units of 2^-53, the plain path is off by π for the half turns, 1.1 for π itself, 2 for their product, 4 for
+a rational part of up to 8, 8 for a sum below 16, and 4.4 for taking off two turns: under 23, or 2.6e-15.
+The other paths round once.
+"""
 
 UNDEFINED = (ValueError, ZeroDivisionError, OverflowError)
 """What an angle raises where it has no value."""

@@ -17,7 +17,12 @@ from sopverify.circuit.model import Operation
 Array = NDArray[np.complex128]
 
 STEP_ROUNDING = 1e-14
-"""A bound on the operator-norm error that one step adds in double precision, its angle's included."""
+"""A bound on the operator-norm error that one step adds to a state, or to a matrix of up to 128 rows.
+
+In units of 2^-53, a phase is off by 36 for its angle and 4 for its exponential. Its product, or the sum and
+the product of a Hadamard step, change each entry by a share of 3, which is 3·√rows < 34 in the norm. That
+is under 74, or 8.3e-15. The matrix of a controlled gate is a direct sum of such.
+"""
 
 
 def apply_step(tensor: Array, step: Step) -> None:

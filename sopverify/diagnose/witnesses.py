@@ -58,13 +58,16 @@ def _rank(witness: Witness) -> tuple[bool, int]:
 
 
 def _basis_witness(problem: Problem, tolerance: float, budget: Budget) -> Witness | None:
+    from sopverify.methods.diagrams.diagrams import leaving_no_threads
     from sopverify.methods.diagrams.search import search
 
-    with suppress(GaveUp):
+    witness = None
+    with leaving_no_threads(), suppress(GaveUp):
         for finding in search(Task(problem, tolerance), budget.share(_BASIS_WORK)):
             if finding.settles(tolerance):
-                return finding.witness if finding.witness and finding.witness.kind == "basis" else None
-    return None
+                witness = finding.witness
+                break
+    return witness if witness and witness.kind == "basis" else None
 
 
 def _why_none(problem: Problem, options: Options, budget: Budget) -> str:

@@ -180,7 +180,11 @@ def _realignments(size: int, pairs: tuple[tuple[int, int], ...]) -> NDArray[np.i
 
 
 def factored(matrix: Array, row: int, column: int) -> Product:
-    """A product of unitaries near `matrix`, whose first part joins one column wire to one row wire."""
+    """A product of unitaries near `matrix`, whose first part joins one column wire to one row wire.
+
+    The factors are a guess and the error is measured. `rounding` covers the one product in each entry of
+    the difference, and the few operations that scale a factor to a unitary.
+    """
     size = len(matrix)
     realigned = matrix.take(_realignment(size, row, column))
     if size == 4:

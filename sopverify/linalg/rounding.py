@@ -1,4 +1,4 @@
-"""What double precision can change. Every allowance for rounding is built from these bounds.
+"""What double precision can change. Allowances for rounding are built from these bounds.
 
 They assume IEEE 754 doubles that round to nearest; a libm whose functions are within two ulps; and matrix
 products that add up the products of entries, in any order, fused or not. They assume nothing of LAPACK.
@@ -14,6 +14,9 @@ UNIT = 2.0**-53
 
 LIBM = 4 * UNIT
 """The largest relative error of sin, cos, atan2, hypot, exp or log. An ulp is at most 2 UNIT of a value."""
+
+ANY_SUM = 1 << 30
+"""More operations than a running sum of errors can have: no circuit that fits in memory has so many steps."""
 
 
 def dot_error(length: int) -> float:
@@ -40,7 +43,7 @@ def above(value: float, operations: int = 1) -> float:
     """At least the true value of a result that took so many operations, none of which could cancel.
 
     Sums, products, quotients and roots of positive numbers are such. (1 − u)^−k < 1 + 2ku for k < 2^52,
-    and one more operation is this product.
+    and one more operation is this product. A function of libm counts as four.
     """
     return value * (1 + 2 * (operations + 1) * UNIT)
 
@@ -54,6 +57,6 @@ def gap_error(errors: float) -> float:
     """How far a probability or a distance moves, when the errors of an isometry's steps add up to this.
 
     Steps that are each within e of a contraction multiply to within δ = Π(1 + e) − 1 < exp(Σe) − 1 of the
-    true product. |ψ><ψ| then moves by (1 + δ)² − 1 in trace norm. The sum may have had 2^30 terms.
+    true product. |ψ><ψ| then moves by (1 + δ)² − 1 in trace norm.
     """
-    return math.expm1(2 * above(min(errors, 1.0), 1 << 30))
+    return math.expm1(2 * above(min(errors, 1.0), ANY_SUM))

@@ -12,12 +12,16 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import gate, steps_of
 from sopverify.circuit.matrices import Array, apply_step
 from sopverify.circuit.model import ROUNDING_PER_GATE, Operation
+from sopverify.linalg import dense
+from sopverify.linalg.checked import phases_of
 from sopverify.read import limits
 from sopverify.read.refusal import Refusal
 
 _MOST_DEVIATION = 1e-7
 """How far a written matrix may be from unitary. Braket writes as many digits as a double has."""
-_ATTEMPTS = 4
+_ATTEMPTS = 8
+_CUT = -math.pi * (1 - 1e-12)
+"""A phase below this is π but for rounding. Qiskit puts the cut here too."""
 
 
 def _matrix_of(operations: Sequence[Operation], width: int) -> Array:
@@ -38,6 +42,15 @@ def deviation(operations: Sequence[Operation], matrix: Array) -> float:
     return float(abs(_matrix_of(operations, len(matrix).bit_length() - 1) - matrix).max())
 
 
+def _nearest_unitary(matrix: Array) -> Array:
+    """Each step towards it squares the deviation, so two leave nothing but `dense.rounding`."""
+    if abs(matrix).max() < 2:  # Else the product might overflow.
+        defect = np.eye(len(matrix)) - dense.dagger(matrix) @ matrix
+        if dense.norm(defect) <= 2 * _MOST_DEVIATION:
+            return dense.polished(matrix + matrix @ defect / 2)
+    raise Refusal("this matrix is not unitary", "Check its entries, and write them with more digits.")
+
+
 def decomposed(rows: Any, width: int) -> list[Operation]:
     """Gates on qubits 0, 1, ... with this matrix, phase included. Qubit 0 is the highest bit of an index."""
     limits.MATRIX_QUBITS.check(width)
@@ -47,10 +60,7 @@ def decomposed(rows: Any, width: int) -> list[Operation]:
         raise Refusal(
             f"a gate on these qubits needs a matrix of {size} by {size} numbers", "Check the matrix."
         )
-    left, singular_values, right = np.linalg.svd(matrix)
-    if abs(singular_values - 1).max() > _MOST_DEVIATION:
-        raise Refusal("this matrix is not unitary", "Check its entries, and write them with more digits.")
-    unitary = left @ right
+    unitary = _nearest_unitary(matrix)
     # Qiskit rounds a block that is near a special form to that form, so its result is checked. Random
     # gates in front, undone afterwards, move the matrix away from such forms.
     generator = np.random.default_rng(0)
@@ -59,10 +69,9 @@ def decomposed(rows: Any, width: int) -> list[Operation]:
         operations = scramble + _synthesised(unitary @ _matrix_of(scramble, width).conj().T, width)
         found = _matrix_of(operations, width)
         phase = float(np.angle(np.vdot(found, unitary)))
-        if (
-            np.linalg.norm(found * np.exp(1j * phase) - unitary, 2)
-            < ROUNDING_PER_GATE * (len(operations) + 1) / 2
-        ):
+        # The other half of the allowance covers the steps of `found`, at most ten for a gate.
+        error = dense.norm(found * np.exp(1j * phase) - unitary) + dense.rounding(size)
+        if error < ROUNDING_PER_GATE * (len(operations) + 1) / 2:
             return [*operations, gate("gphase", angles=[Angle.of(phase)])]
         for qubit in range(width):
             scramble.append(gate("u", qubit, angles=map(Angle.of, generator.uniform(0, 3, 3).tolist())))
@@ -94,9 +103,10 @@ def _synthesised(unitary: Array, width: int) -> list[Operation]:
 
 
 def principal_power(operations: Sequence[Operation], width: int, exponent: float) -> list[Operation]:
-    """The power in which each eigenvalue has its phase in (-π, π]."""
-    from qiskit.quantum_info import Operator
+    """The power in which each eigenvalue has its phase in (-π, π].
 
+    It is that of a unitary within rounding of the gates', which matters only for a phase next to the cut.
+    """
     limits.MATRIX_QUBITS.check(width)
     if any(angle.parameters for operation in operations for angle in operation.angles):
         raise Refusal(
@@ -104,5 +114,8 @@ def principal_power(operations: Sequence[Operation], width: int, exponent: float
         )
     if math.ulp(exponent) > ROUNDING_PER_GATE / 8:
         raise Refusal("this exponent is too large for a fractional power", "Split off its whole part.", "pow")
-    power = Operator(_matrix_of(operations, width)).power(exponent, assume_unitary=True)
-    return decomposed(power.data, width)
+    angles, vectors, error = phases_of(_matrix_of(operations, width))
+    if error > ROUNDING_PER_GATE * (len(operations) + 4**width) / 8:
+        raise Refusal("this power could not be worked out precisely enough", "Write it with a body.", "pow")
+    angles = np.where(angles < _CUT, angles + math.tau, angles)
+    return decomposed(vectors * np.exp(1j * exponent * angles) @ dense.dagger(vectors), width)

@@ -13,7 +13,7 @@ from dataclasses import replace
 from sopverify.circuit.angle import PHASE_ROUNDING, PI, Angle
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.witness import Witness
-from sopverify.linalg.rounding import above
+from sopverify.linalg.rounding import ANY_SUM, above
 from sopverify.methods.diagrams.diagrams import Bdd, Point
 from sopverify.methods.diagrams.lowering import ReducedSide
 from sopverify.methods.diagrams.phases import PhaseGap, neighbouring_pairs, phase_at
@@ -24,8 +24,6 @@ Pair = tuple[Point, Point]
 
 _OUTPUTS_SEARCHED = 8
 _PAIRS_SEARCHED = 30
-_ADDITIONS = 1 << 30
-"""More than any sum of errors or of angles has terms."""
 
 
 class Comparison:
@@ -46,7 +44,7 @@ class Comparison:
         self._free = [variable for index, variable in enumerate(diagrams.inputs) if index not in fixed]
 
     def finding(self, tolerance: float) -> Finding:
-        error = above(self._a.term.error + self._b.term.error, _ADDITIONS)
+        error = above(self._a.term.error + self._b.term.error, ANY_SUM)
         self._diagrams.spend(50 + 5 * len(self._a.term.wires))
         found = (
             self._compare_outputs() or self._compare_coherence() or self._compare_phases(tolerance + error)
@@ -98,7 +96,7 @@ class Comparison:
         spread, pairs = (0.0, []) if gap.is_zero else gap.spread(self._coherent(self._a))
         # Each set of coherent inputs may take a phase of its own, which centres its gaps on 0.
         found = Finding("Both sides reduce to one Boolean function, with the same phases.")
-        found.upper = above(spread / 2, _ADDITIONS)
+        found.upper = above(spread / 2, ANY_SUM)
         if pairs:
             pair = self._telling_pair(gap, pairs[:_PAIRS_SEARCHED], threshold)
             growth = gap.between(*pair).substitute(self._values)

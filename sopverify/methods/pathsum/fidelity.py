@@ -9,13 +9,15 @@ from typing import Any
 from sopverify.circuit.angle import PHASE_ROUNDING
 from sopverify.evidence.finding import Finding
 from sopverify.linalg.parity import dependencies, linear_part
+from sopverify.linalg.rounding import ANY_SUM, above, below
 from sopverify.lower.channels import Lowered
 from sopverify.packed.copying import copy_of
 from sopverify.packed.rounding import EIGHTH_TURNS
 from sopverify.packed.rules import Reducer
 from sopverify.problem.problem import Problem
 
-_FLOAT_SLACK = 1e-12
+_TO_FLOAT = 8
+"""More roundings than lie between an exact deficit or an mpmath number and a bound. `**` counts as four."""
 
 
 @dataclass
@@ -28,7 +30,7 @@ class Overlap:
     @property
     def error(self) -> float:
         """How far the rounding of angles moved the circuits. A turn by δ is δ/2 from a global phase."""
-        return self.closed.reducer.term.rounded * (1 if self.problem.exact_phase else 0.5) * (1 + 1e-9)
+        return above(self.closed.reducer.term.rounded, ANY_SUM) * (1 if self.problem.exact_phase else 0.5)
 
     @property
     def ket_rank(self) -> int:
@@ -113,7 +115,7 @@ def bounds_from_sum(overlap: Overlap) -> Finding:
 
 def rounded_up(bound: Any) -> float:
     """A positive float that is not below an mpmath number, or 1 if that is less."""
-    return min(1.0, max(float(min(bound, 1)) * (1 + _FLOAT_SLACK), math.ulp(0.0)))
+    return min(1.0, max(above(float(min(bound, 1)), _TO_FLOAT), math.ulp(0.0)))
 
 
 def _refutation(overlap: Overlap, deficit: Any, reason: str) -> Finding:
@@ -125,5 +127,5 @@ def _refutation(overlap: Overlap, deficit: Any, reason: str) -> Finding:
         lower = deficit  # Projecting on A's pure Choi state succeeds with probability 1, and with F².
     else:
         lower = deficit / (1 + (1 - deficit) ** 0.5)  # 1 − F
-    safe = float(lower) * (1 - _FLOAT_SLACK) - overlap.error
+    safe = below(float(lower), _TO_FLOAT) - overlap.error
     return Finding(reason, lower=max(0.0, safe), differs=not overlap.error)

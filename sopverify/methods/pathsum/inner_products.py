@@ -12,6 +12,7 @@ from sopverify.circuit.angle import ZERO, Angle
 from sopverify.circuit.intervals import enclose
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.trace import Stage
+from sopverify.linalg.rounding import below
 from sopverify.lower.channels import Lowered
 from sopverify.lower.wires import Wires
 from sopverify.methods.pathsum.fidelity import rounded_up
@@ -65,7 +66,7 @@ def choi_distance(
     lower: Any = min(1, NUMBERS.sqrt(max(least, 0)) / 2)
     return Finding(
         "The squared distance was evaluated as a sum of three closed terms.",
-        lower=float(lower) * (1 - 1e-12),
+        lower=below(float(lower), 2),
         upper=rounded_up(NUMBERS.sqrt(abs(most) * 2**rank_bits) * 2**inputs / 2),
         differs=bool(least > 0),
         stages=[stage],

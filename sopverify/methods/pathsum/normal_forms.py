@@ -9,6 +9,7 @@ from sopverify.budget import Budget
 from sopverify.circuit.angle import PHASE_ROUNDING, Angle
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.trace import Stage
+from sopverify.linalg.rounding import ANY_SUM, above
 from sopverify.lower.channels import Lowered, lower_channel
 from sopverify.methods.method import Task
 from sopverify.methods.pathsum.miter import new_reducer
@@ -30,7 +31,7 @@ def search(task: Task, budget: Budget) -> Iterator[Finding]:
         yield Finding(stages=stages)
         yield _compare_in_calculus(problem, budget, trace)
         return
-    error = sum(term.rounded for term in terms) * (1 if problem.exact_phase else 0.5) * (1 + 1e-9)
+    error = above(sum(term.rounded for term in terms), ANY_SUM) * (1 if problem.exact_phase else 0.5)
     if form_of(first) != form_of(second):
         finding = Finding("The two Clifford normal forms differ.", lower=max(0.0, _CLIFFORD_GAP - error))
         finding.differs = not error
