@@ -41,10 +41,11 @@ def test_clifford_terms_have_one_normal_form_exactly_when_they_are_one_map(outpu
 
 
 def test_a_normal_form_has_the_shape_that_the_lemmas_give():
-    for term in random_terms(150, clifford=True, discards=2, outputs=3) + random_terms(100, clifford=True):
+    terms = random_terms(150, clifford=True, discards=2, outputs=3) + random_terms(100, clifford=True)
+    terms = [term for term in terms if not is_zero(term)]
+    assert len(terms) > 150
+    for term in terms:
         form = normal_form(term)
-        if is_zero(term):
-            continue
         discarded, seen = set(map(as_variable, form.discards)), set()
         assert None not in discarded
         assert not (term.discards and any(map(discarded.issuperset, form.phase)))

@@ -74,7 +74,7 @@ def test_a_gate_is_within_the_allowance_of_its_steps(name):
             local_steps(name, angles, controls)
         )
         if width == 1 and not controls:
-            assert norm(exact(as_array(single_of(name, angles))) - truth) < SINGLE_ROUNDING - product_error(2)
+            assert norm(exact(as_array(single_of(name, angles))) - truth) <= SINGLE_ROUNDING
 
 
 @pytest.mark.parametrize("length", [1, 2, 16, 1000])

@@ -80,6 +80,7 @@ def test_stim_resynthesis_is_decided_either_way(strategy):
 
 @pytest.mark.parametrize("dynamic", [False, True])
 def test_packed_form_and_calculus_agree(dynamic):
+    by_form = by_matrix = 0
     for seed in range(40):
         source = random_program(
             random.Random(seed), 2, 12, gates=("clifford", "dyadic")[seed % 2], dynamic=dynamic, bits=1
@@ -91,8 +92,11 @@ def test_packed_form_and_calculus_agree(dynamic):
             assert calculus_form(packed, keep_phase=not dynamic) == calculus_form(
                 direct, keep_phase=not dynamic
             ), seed
+            by_form += 1
         elif len(packed.variables) < 8 and len(direct.variables) < 8:
             assert np.allclose(packed.to_superoperator(), direct.to_superoperator()), seed
+            by_matrix += 1
+    assert by_form >= 10 and by_matrix >= 5, (by_form, by_matrix)
 
 
 def test_fingerprints_are_equal_exactly_for_equal_channels():
@@ -112,17 +116,19 @@ def test_fingerprints_are_equal_exactly_for_equal_channels():
 def test_stabilisers_have_the_stated_expectations():
     pauli = {(0, 0): np.eye(2), (1, 0): np.array([[0, 1], [1, 0]]), (0, 1): np.diag([1, -1])}
     pauli[1, 1] = pauli[1, 0] @ pauli[0, 1]
+    checked = 0
     for seed in range(25):
         rng = random.Random(seed)
         result, _ = lowered(random_program(rng, 2, 10, gates="clifford", dynamic=True, bits=1))
         if not result.reducer.term.is_clifford:
             continue
+        checked += 1
         entries = result.bra + result.ket
         size = 1 << len(entries)
         state = unpack(result.reducer.term, entries, []).to_superoperator().reshape(size, size)
         form = form_of(result)
         generators = list(form.stabilisers())
-        assert all(form.expectation(x, z) is not None for x, z in generators)
+        assert generators and all(form.expectation(x, z) is not None for x, z in generators)
         for x, z in [*generators, *((rng.randrange(size), rng.randrange(size)) for _ in range(5))]:
             operator = np.eye(1)
             for k in range(len(entries)):
@@ -131,3 +137,4 @@ def test_stabilisers_have_the_stated_expectations():
             assert np.trace(operator @ state) / np.trace(state) == pytest.approx(
                 0 if turns is None else 1j**turns
             )
+    assert checked >= 15
