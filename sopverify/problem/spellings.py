@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.model import Circuit
-from sopverify.read import dialects, modifiers, vendors
+from sopverify.read import dialects, repeats, vendors
 
 NamedBits = dict[str, dict[int, int]]
 """For each name, the bit at each of its indices, in order. Some indices may be missing."""
@@ -133,7 +133,7 @@ def _by_stem(names: Sequence[str]) -> dict[str, str]:
 
 def _renamed(circuit: Circuit, renames: dict[str, str]) -> Circuit:
     values = {old: Angle.parameter(new) for old, new in renames.items()}
-    operations = modifiers.replaced(
+    operations = repeats.replaced(
         circuit.operations,
         lambda old: [old._replace(angles=tuple(x.substitute(values) if x.atoms else x for x in old.angles))],
     )

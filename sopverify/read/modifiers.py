@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
-from itertools import chain
+from collections.abc import Callable, Sequence
 
 from sopverify.circuit.angle import PI, Angle
 from sopverify.circuit.gates import GATES, gate, inverse
@@ -12,6 +11,7 @@ from sopverify.read import limits
 from sopverify.read.builder import Builder
 from sopverify.read.classical import reals
 from sopverify.read.refusal import Refusal
+from sopverify.read.repeats import distinct, replaced
 
 ROTATIONS = frozenset(("gphase", "p", "rx", "ry", "rz", "rxx", "ryy", "rzz", "rzx"))
 """The gates with one angle, for which applying two is applying the sum."""
@@ -28,30 +28,6 @@ _FRAMED_PHASES = {
 }
 """Gates that are a phase on the all-ones state after a change of basis: that change, and the phase."""
 _COMMON_ORDER = 8
-_LONG = 256
-
-
-def distinct(operations: Sequence[Operation]) -> Collection[Operation]:
-    """Each object once. A long expansion is mostly repeats of a few."""
-    return dict(zip(map(id, operations), operations, strict=True)).values()
-
-
-def interned(operations: list[Operation]) -> list[Operation]:
-    """Makes equal operations one object, so that later changes to a long list are made once for each."""
-    if len(operations) < _LONG:
-        return operations
-    first: dict[Operation, Operation] = {}
-    return replaced(operations, lambda old: [first.setdefault(old, old)])
-
-
-def replaced(
-    operations: Sequence[Operation], change: Callable[[Operation], list[Operation]]
-) -> list[Operation]:
-    """Replaces each operation by a list. Repeats of one object still share their replacements."""
-    if len(operations) == 1:
-        return change(operations[0])
-    changed = {id(old): change(old) for old in distinct(operations)}
-    return list(chain.from_iterable(map(changed.__getitem__, map(id, operations))))
 
 
 def placed(operations: Sequence[Operation], qubits: Sequence[int]) -> list[Operation]:

@@ -25,12 +25,14 @@ def verdict(first, second):
     [
         ("rzz(a) q[0], q[1]; h q; rzz(b - 2*a) q[0], q[1];", f"{folded('a')} h q; {folded('b - 2*a')}"),
         ("rz(abs(a)) q[0];", "rz(a * sign(a)) q[0];"),
-        ("rz(abs(abs(a) + a)) q[0];", "rz(abs(a) + a) q[0];"),
     ],
 )
-def test_never_refuted_if_equal(first, second):
-    # The last pair differs only in a case that no value falls under, which a split cannot tell.
-    assert verdict(first, second) is (Verdict.UNKNOWN if "abs(abs" in first else Verdict.EQUIVALENT)
+def test_agreement_in_every_case_proves(first, second):
+    assert verdict(first, second) is Verdict.EQUIVALENT
+
+
+def test_a_case_that_no_value_falls_under_refutes_nothing():
+    assert verdict("rz(abs(abs(a) + a)) q[0];", "rz(abs(a) + a) q[0];") is not Verdict.NOT_EQUIVALENT
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from typing import TypeVar
 from sopverify.circuit import logic
 from sopverify.circuit.logic import Logic
 from sopverify.circuit.model import ASSIGN, END_WHILE, WHILE, Operation
-from sopverify.read import limits, modifiers
+from sopverify.read import limits, repeats
 from sopverify.read.builder import Builder
 from sopverify.read.classical import operators, values, words
 from sopverify.read.classical.measured_loop import MeasuredLoop
@@ -184,7 +184,7 @@ class Flow:
             return [Operation(old.name, old.qubits, old.angles, old.controls, old.bit, old.value, joined)]
 
         if not self.builder.circuit.has_loops:
-            return modifiers.replaced(operations, guarded)
+            return repeats.replaced(operations, guarded)
         result, depth = [], 0
         for operation in operations:  # The test of a loop guards its body.
             result += [operation] if depth else guarded(operation)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from sopverify.circuit.angle import PI, Angle
 from sopverify.circuit.gates import GATES, gate
 from sopverify.circuit.model import Circuit, Operation
-from sopverify.read import limits, listing, modifiers, paulis
+from sopverify.read import limits, listing, modifiers, paulis, repeats
 from sopverify.read.builder import Builder
 from sopverify.read.doubles import real_of
 from sopverify.read.refusal import Refusal, suggestion
@@ -169,7 +169,7 @@ class _Reader:
         count, body = self._subcircuits[name]
         listing.require_count(name, len(operands), count)
         operations = modifiers.placed(body, [*range(len(self._qubits)), *operands])
-        for operation in modifiers.distinct(operations):
+        for operation in repeats.distinct(operations):
             listing.distinct(operation.qubits)
         return operations
 

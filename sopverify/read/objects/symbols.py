@@ -11,7 +11,7 @@ import sympy
 
 from sopverify.circuit.angle import FUNCTIONS, ONE, PI, UNDEFINED, ZERO, Angle
 from sopverify.circuit.model import Operation
-from sopverify.read import modifiers
+from sopverify.read import repeats
 from sopverify.read.doubles import real_of
 from sopverify.read.refusal import Refusal
 
@@ -54,5 +54,5 @@ def _formula(node: Any) -> Angle:
 
 
 def parameters_in(operations: list[Operation], declared: Iterable[str] = ()) -> list[str]:
-    angles = {angle for operation in modifiers.distinct(operations) for angle in operation.angles}
+    angles = {angle for operation in repeats.distinct(operations) for angle in operation.angles}
     return sorted(set(declared).union(*(angle.parameters for angle in angles)))

@@ -8,7 +8,7 @@ from functools import partial
 
 from sopverify.circuit.angle import ZERO, Angle
 from sopverify.circuit.model import Operation
-from sopverify.read import dialects, limits, modifiers
+from sopverify.read import dialects, limits, modifiers, repeats
 from sopverify.read.classical import operators, values
 from sopverify.read.classical.flow import RETURN, Flow, Variable
 from sopverify.read.classical.reals import Weighted
@@ -121,7 +121,7 @@ class Calls:
         width = gate.qubit_count
         for modifier, states in zip(reversed(written), reversed(controls), strict=True):
             if modifier.kind != "inv" and any(
-                old.name in ("u", "u2") and not old.controls for old in modifiers.distinct(operations)
+                old.name in ("u", "u2") and not old.controls for old in repeats.distinct(operations)
             ):
                 self.builder.warn(
                     "a modifier on U, u2 or u3 shows their global phase; it is read as in Qiskit, MQT and "
@@ -188,7 +188,7 @@ class Calls:
             self.builder.effects = effects
             if len(gate.expansions) >= _MOST_EXPANSIONS_KEPT:
                 gate.expansions.clear()
-            operations = gate.expansions[angles] = modifiers.interned(self.builder.take_from(start))
+            operations = gate.expansions[angles] = repeats.interned(self.builder.take_from(start))
         return operations
 
     def _enter(self, definition: Definition, body: nodes.Block, scope: Scope) -> None:

@@ -32,9 +32,10 @@ class GateNames:
         if later and any(_fits(gate, angles, qubits) for gate in later):
             self._builder.warn(f"'{name}' is read as the built-in gate here, since its body comes later")
         elif name in dialects.IN_TURNS and not dialects.is_from(vendors.BRAKET, text):
+            vendor = dialects.IN_TURNS[name]
             self._builder.warn(
-                f"'{name}' has no body, so its angles are read in radians, as Braket means them; "
-                f"{dialects.IN_TURNS[name]} counts them in turns. Define it with 'gate' to settle this"
+                f"with no body, the angles of {', '.join(vendors.VENDORS[vendor].in_turns)} are read in "
+                f"radians, as Braket means them, but {vendor} counts in turns; define the gates to settle it"
             )
         return known or dialects.built_in(dialects.intended(name, text), angles, qubits)
 
