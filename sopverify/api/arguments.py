@@ -3,14 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from sopverify.budget import Budget, OutOfTime
-from sopverify.circuit.model import Circuit
 from sopverify.problem.options import Options
-
-if TYPE_CHECKING:
-    from sopverify.calculus.term import Term
 
 
 def options_within(options: Options, budget: Budget) -> Options:
@@ -19,12 +14,3 @@ def options_within(options: Options, budget: Budget) -> Options:
     if not remaining:
         raise OutOfTime
     return replace(options, timeout=remaining)
-
-
-def start_state(source: Circuit | Term, start: str | None) -> str:
-    """`start`, or by default 0 for each input."""
-    if start is not None:
-        return start
-    if not isinstance(source, Circuit):
-        return "0" * source.input_count
-    return "0" * (len(source.layout.initial) if source.layout else source.qubit_count)

@@ -6,9 +6,9 @@ import operator
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import fields, replace
 from time import monotonic
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
@@ -19,7 +19,7 @@ from sopverify.calculus.term import Term
 from sopverify.circuit.model import Circuit, Layout
 from sopverify.decide.result import Reduction, Simulation
 from sopverify.errors import InputError
-from sopverify.problem.options import DEFAULT_TIMEOUT, DEFAULT_TOLERANCE, Options
+from sopverify.problem.options import DEFAULT_TIMEOUT, DEFAULT_TOLERANCE, WIRE_LISTS, Options
 from sopverify.read.layout import read_layout
 from sopverify.read.objects.libraries import lined_up, read_object
 from sopverify.report import failures
@@ -39,6 +39,8 @@ Source: TypeAlias = "str | os.PathLike[str] | CircuitObject | Circuit | Term"
 LayoutSource: TypeAlias = (
     "Layout | Sequence[Sequence[Any]] | dict[str, Sequence[Any]] | str | os.PathLike[str]"
 )
+Wires: TypeAlias = "str | Iterable[str]"
+Selection: TypeAlias = "str | Iterable[str] | Mapping[str, int]"
 T = TypeVar("T")
 
 _POOL = Pool(work.import_the_verifier)
@@ -59,11 +61,16 @@ def compare(
     b: Source,
     *,
     input: Literal["any", "zero"] = "any",
-    observe: Literal["all", "bits"] = "all",
+    observe: Literal["all", "bits", "basis"] = "all",
+    match: Literal["position", "names"] | None = None,
     layout: LayoutSource | None = None,
-    ancilla: str | Iterable[str] = (),
+    ancilla: Wires = (),
+    zero: Wires = (),
+    garbage: Wires = (),
     clean_ancillas: bool = False,
-    ignore_bits: str | Iterable[str] = (),
+    ignore_bits: Wires = (),
+    postselect: Selection = (),
+    strict: bool = False,
     exact_phase: bool = False,
     tolerance: float = DEFAULT_TOLERANCE,
     timeout: float = DEFAULT_TIMEOUT,
@@ -75,21 +82,10 @@ def compare(
 
     `layout` is a Layout, "auto", or the path of a layout file. A transpiled Qiskit circuit brings its own,
     and so does a CompilationUnit of tket. For a circuit of Cirq or tket, its entries may be qubits of `b`.
+    `postselect` is like "m=0", a list of those, or {"m": 0}.
     Raises InputError for bad input. Running out of time is no error: the verdict is then "unknown".
     """
-    options = Options(
-        input=input,
-        observe=observe,
-        ancilla=_names(ancilla),
-        clean_ancillas=clean_ancillas,
-        ignore_bits=_names(ignore_bits),
-        exact_phase=exact_phase,
-        tolerance=tolerance,
-        timeout=timeout,
-        strategy=strategy,
-        trace=trace,
-        witness=witness,
-    )
+    options = _options(locals() | {"layout": None})
     started, budget = monotonic(), Budget(timeout)
     try:
         a, b, layout = lined_up(a, b, layout, budget)
@@ -106,35 +102,43 @@ def reduce(
     source: Source,
     *,
     input: Literal["any", "zero"] = "any",
-    observe: Literal["all", "bits"] = "all",
-    ancilla: str | Iterable[str] = (),
-    ignore_bits: str | Iterable[str] = (),
+    observe: Literal["all", "bits", "basis"] = "all",
+    ancilla: Wires = (),
+    zero: Wires = (),
+    garbage: Wires = (),
+    ignore_bits: Wires = (),
+    postselect: Selection = (),
+    strict: bool = False,
     timeout: float = DEFAULT_TIMEOUT,
 ) -> Reduction:
     """The circuit as a reduced term. The options are those of `sopverify reduce`.
 
-    Public in the result: `term`, `clifford`, `fingerprint`, `inputs`, `outputs`, `assumptions`, `warnings`.
+    Public in the result: `term`, `clifford`, `fingerprint`, `inputs`, `outputs`, `success`, `assumptions`
+    and `warnings`.
     Raises InputError for bad input, and TimeoutError for work beyond the budget.
     """
-    options = Options(
-        input=input,
-        observe=observe,
-        ancilla=_names(ancilla),
-        ignore_bits=_names(ignore_bits),
-        timeout=timeout,
-    )
+    options = _options(locals())
     with _time_limit(timeout) as budget:
         return _run(work.reduce, budget, _operand(source, "<text>", budget), options)
 
 
-def simulate(source: Source, start: str | None, end: str, *, timeout: float = DEFAULT_TIMEOUT) -> Simulation:
+def simulate(
+    source: Source,
+    start: str | None,
+    end: str,
+    *,
+    postselect: Selection = (),
+    strict: bool = False,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> Simulation:
     """The amplitude or probability of going from basis state `start` to `end`, as `sopverify simulate`.
 
     The first character is the first qubit, and "-" leaves an output open. None starts from all zeros.
-    Public in the result: `amplitude`, `probability`, `exact_value`, `error`, `inputs`, `outputs`, `warnings`.
+    Public in the result: `amplitude`, `probability`, `exact_value`, `error`, `inputs`, `outputs`, `success`
+    and `warnings`.
     Raises InputError for bad input, and TimeoutError for work beyond the budget.
     """
-    options = Options(timeout=timeout)
+    options = _options(locals())
     with _time_limit(timeout) as budget:
         return _run(work.simulate, budget, _operand(source, "<text>", budget), start, end, options)
 
@@ -168,8 +172,14 @@ def _operand(source: Any, text_name: str, budget: Budget) -> work.Operand:
     )
 
 
-def _names(names: str | Iterable[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names)
+def _options(arguments: Mapping[str, Any]) -> Options:
+    """From those of a function's arguments that are named as options."""
+    given = {field.name: arguments[field.name] for field in fields(Options) if field.name in arguments}
+    if isinstance(given["postselect"], Mapping):
+        given["postselect"] = [f"{wires}={operator.index(n)}" for wires, n in given["postselect"].items()]
+    for name in given.keys() & WIRE_LISTS:
+        given[name] = (given[name],) if isinstance(given[name], str) else tuple(given[name])
+    return Options(**given)
 
 
 def _layout(layout: Any) -> Layout | Literal["auto"] | None:

@@ -21,7 +21,7 @@ class Result(internal.Result):
     """True for "equivalent" alone. `str()` gives the report that `sopverify equiv` prints.
 
     The methods here are public, and so are `verdict`, `reason`, `exact`, `lower`, `upper`, `tolerance`,
-    `layout`, `suspects`, `assumptions`, `warnings`, `hints`, `residual` and `seconds`.
+    `layout`, `success`, `suspects`, `assumptions`, `warnings`, `hints`, `residual` and `seconds`.
     """
 
     # The circuits can be large, so the worker sends what is made from them in place of `question`.

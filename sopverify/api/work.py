@@ -7,7 +7,7 @@ from importlib import import_module
 from time import monotonic
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from sopverify.api.arguments import options_within, start_state
+from sopverify.api.arguments import options_within
 from sopverify.api.results import Result, detach, keep_circuits
 from sopverify.budget import Budget, GaveUp
 from sopverify.circuit.model import Circuit
@@ -77,8 +77,7 @@ def simulate(deadline: float, source: Operand, start: str | None, end: str, opti
     from sopverify.commands.simulate import simulate as simulate_source
 
     with Alarm(deadline + GRACE_FOR_WORK):
-        loaded = read(source)
-        return simulate_source(loaded, start_state(loaded, start), end, _until(deadline, options))
+        return simulate_source(read(source), start, end, _until(deadline, options))
 
 
 def _until(deadline: float, options: Options) -> Options:

@@ -97,6 +97,7 @@ def equiv(
         residual_file = _save_residual(session, sources, result, residual, format_name)
 
     def report() -> str:
+        session.options.refuse_if_strict(result.warnings)
         if as_json:
             return json_line(result_record(result, witness_files))
         page = page_for(sys.stdout)

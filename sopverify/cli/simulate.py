@@ -7,7 +7,6 @@ from typing import Any, NoReturn
 
 import click
 
-from sopverify.api.arguments import start_state
 from sopverify.cli import options as shared
 from sopverify.cli.help import Command
 from sopverify.cli.session import Session
@@ -19,7 +18,8 @@ from sopverify.status import Status
 _EXAMPLES = """\
 Examples:
   sopverify simulate toffoli.qasm --from 110 --to 111
-  sopverify simulate qft.qasm --from 100 --to 0--"""
+  sopverify simulate qft.qasm --from 100 --to 0--
+  sopverify simulate gadget.qasm --postselect m=0 --to 1-"""
 
 
 @click.command(cls=Command, epilog=_EXAMPLES, short_help="Give an amplitude or a probability.")
@@ -30,6 +30,7 @@ Examples:
 @shared.option(
     "--to", "end", section="States", required=True, metavar="BITS", help="0, 1 or - (open) for each output."
 )
+@shared.meaning_of_run
 @shared.timeout
 @shared.trace
 @shared.json
@@ -49,9 +50,7 @@ def simulate(
         source = session.read(file)
         from sopverify.commands.simulate import simulate as simulate_source
 
-        simulation = simulate_source(
-            source, start_state(source, start), end, session.remaining_options(), session.progress
-        )
+        simulation = simulate_source(source, start, end, session.remaining_options(), session.progress)
 
     def report() -> str:
         if as_json:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import groupby
 from operator import attrgetter
 from time import monotonic
@@ -18,6 +19,7 @@ from sopverify.problem.match import align
 from sopverify.problem.options import Options
 from sopverify.problem.question import Question
 from sopverify.problem.results import check_results
+from sopverify.problem.selection import heralded
 from sopverify.problem.spellings import with_shared_parameters
 
 if TYPE_CHECKING:
@@ -37,6 +39,8 @@ def compare(
     started = monotonic()
     budget = Budget(options.timeout)
     progress = progress or (lambda _: None)
+    from_reading = tuple(dict.fromkeys(w for c in (a, b) if isinstance(c, Circuit) for w in c.warnings))
+    options.refuse_if_strict(from_reading)
     if isinstance(a, Circuit) and isinstance(b, Circuit):
         result = _compare_circuits(a, b, options, budget, progress)
     elif any(isinstance(side, Circuit) and side.has_loops for side in (a, b)):
@@ -47,7 +51,8 @@ def compare(
         from sopverify.commands.specification import compare_with_term
 
         result = compare_with_term(a, b, options, budget, progress)
-    result.warnings += tuple(dict.fromkeys(w for c in (a, b) if isinstance(c, Circuit) for w in c.warnings))
+    result.warnings += from_reading
+    options.refuse_if_strict(result.warnings)
     result.seconds = monotonic() - started
     return result
 
@@ -89,6 +94,7 @@ def _compare_loop_free(
         likeliest = search.likeliest or (question, dossier)
     else:
         question = align(a, b, options)
+        options.refuse_if_strict(question.warnings)
         dossier = investigate(question.problem, options, deciding, progress)
         likeliest = question, dossier
     result = result_of(dossier, question)
@@ -103,6 +109,9 @@ def _compare_loop_free(
             pass
         except Exception as error:
             result.warnings += (f"Internal fault while explaining the verdict. Please report it: {error!r}",)
+    if result.witness and question.chances:
+        in_a, in_b = (chance.value if chance else 1.0 for chance in question.chances)
+        result.witness = replace(result.witness, chances=(in_a, in_b))
     if options.witness and result.verdict is Verdict.NOT_EQUIVALENT and not result.witness:
         result.no_witness_reason = result.no_witness_reason or "The time ran out before one was found."
     return result
@@ -114,7 +123,10 @@ def _add_suspects(
     from sopverify.diagnose.suspects import locate
 
     progress("Locating the fault")
-    result.faults = locate(question.problem, options, dossier, budget, question)
+    if not question.problem.postselects:
+        result.faults = locate(question.problem, options, dossier, budget, question)
+    elif channels := heralded(question.problem):
+        result.faults = locate(channels, options, dossier, budget)
     if (
         result.verdict is Verdict.UNKNOWN
         and result.faults

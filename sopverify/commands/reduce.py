@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import hashlib
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from time import monotonic
 
-from sopverify.budget import Budget, GaveUp
+from sopverify.budget import SECOND, Budget, GaveUp
 from sopverify.calculus.normal_form import normal_form as reduced
 from sopverify.calculus.scalar import Scalar
 from sopverify.calculus.term import Term
+from sopverify.circuit.angle import Angle
 from sopverify.circuit.model import Circuit
+from sopverify.decide.chances import chance_of
 from sopverify.decide.result import Reduction
+from sopverify.evidence.chance import Chance
 from sopverify.evidence.trace import Stage
 from sopverify.lower.channels import Lowered, lower_channel
 from sopverify.lower.operands import lower_term, term_under
@@ -25,12 +29,13 @@ from sopverify.packed.term import PackedTerm
 from sopverify.problem.match import align_one
 from sopverify.problem.options import Options
 from sopverify.problem.question import Question
+from sopverify.problem.selection import amplification, amplified
 
 FINGERPRINT_VERSION = 1
 
 _MAX_GATES_WITH_PHASE = 20_000
 _MAX_CALCULUS_VARIABLES = 64
-_CALCULUS_SECONDS = 10.0
+_CALCULUS_WORK = 10 * SECOND
 
 
 def reduce(
@@ -41,27 +46,35 @@ def reduce(
     budget = Budget(options.timeout)
     if progress:
         progress("Reducing the term")
+    options.refuse_if_strict(source.warnings if isinstance(source, Circuit) else ())
     if isinstance(source, Circuit) and source.has_loops:
         from sopverify.commands.looping import loop_free
 
         circuit, _, notes = loop_free(source, options, budget)
-        reduction = _reduce_circuit(align_one(circuit, options), options, budget)
+        question = align_one(circuit, options)
+        reduction, distance = _reduce_circuit(question, options, budget), circuit.rounding
+        if options.postselect:
+            least = reduction.chance.least if reduction.chance else 0.0
+            distance = amplified(distance, amplification(least, len(question.a.inputs)))
         reduction.loops = notes
-        reduction.assumptions += (
-            f"The term is within a distance of {1.06 * circuit.rounding:.2g} of the circuit.",
-        )
+        reduction.assumptions += (f"The term is within a distance of {1.06 * distance:.2g} of the circuit.",)
     elif isinstance(source, Circuit):
         reduction = _reduce_circuit(align_one(source, options), options, budget)
     else:
         stage = _stage("calculus", options)
         term = reduced(term_under(source, options), budget, stage)
         reduction = _reduction(term, _fingerprint_of_term(term, budget), [stage])
+    options.refuse_if_strict(reduction.warnings)
     reduction.seconds = monotonic() - started
     return reduction
 
 
 def _reduce_circuit(question: Question, options: Options, budget: Budget) -> Reduction:
     dilation, classical = question.problem.a, question.problem.classical
+    circuit, warnings = question.a.circuit, list(question.a.circuit.warnings)
+    chance = question.chances[0] if question.chances else None
+    if dilation.selected and not (chance := chance_of(dilation, circuit.name, budget)):
+        warnings.append("The term is not divided by its chance of success, which could not be worked out.")
     keeps_phase = len(dilation.gates) <= _MAX_GATES_WITH_PHASE
     reducer = Reducer(PackedTerm(keeps_phase), budget, _stage("packed form", options))
     lowered = lower_channel(reducer, dilation, classical)
@@ -77,13 +90,15 @@ def _reduce_circuit(question: Question, options: Options, budget: Budget) -> Red
         term = unpack(reducer.term, lowered.ket, lowered.bra)
         with suppress(GaveUp):
             stage = _stage("calculus", options)
-            direct = term_of(
-                dilation, classical, budget.at_most(min(_CALCULUS_SECONDS, budget.remaining() / 2)), stage
-            )
+            direct = term_of(dilation, classical, budget.ending_early(0.5).share(_CALCULUS_WORK), stage)
             if len(direct.variables) <= len(term.variables):
                 term, stages, keeps_phase = direct, [stage], True
         fingerprint = _fingerprint_of_term(term, budget)
-    circuit = question.a.circuit
+    if dilation.selected and chance:
+        term = replace(term, scalar=term.scalar * _inverse_root(chance, term))
+        fingerprint = _fingerprint_of_term(term, budget)
+        if not (chance.exact or term.is_clifford):
+            warnings.append("The term is divided by a chance of success that was rounded to 16 digits.")
     names = {"qubit": circuit.qubit_name, "bit": circuit.bit_name}
     phase_note = () if keeps_phase or term.discards else ("The global phase is left out, for speed.",)
     return replace(
@@ -91,8 +106,16 @@ def _reduce_circuit(question: Question, options: Options, budget: Budget) -> Red
         inputs=tuple(map(circuit.qubit_name, question.a.inputs)),
         outputs=tuple(names[port.kind](port.position) for port in question.a.outputs),
         assumptions=question.assumptions + phase_note,
-        warnings=tuple(circuit.warnings),
+        warnings=tuple(warnings),
+        chance=chance,
     )
+
+
+def _inverse_root(chance: Chance, term: Term) -> Scalar:
+    """The factor on a term that divides its map by the chance. That of a Clifford term is a power of 2."""
+    if term.is_clifford and chance.least:
+        return Scalar(root_two=-round(math.log2(chance.value)))
+    return Scalar.of((chance.exact or Angle.of(chance.value)).apply("sqrt")).inverse()
 
 
 def _stage(name: str, options: Options) -> Stage:

@@ -7,12 +7,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from time import monotonic
 
-from sopverify.budget import Budget, GaveUp
+from sopverify.budget import SECOND, Budget, GaveUp
 from sopverify.calculus.term import Term
+from sopverify.circuit.angle import ZERO
 from sopverify.circuit.gates import steps_of
 from sopverify.circuit.model import MEASURE, Circuit
 from sopverify.decide.result import Simulation
 from sopverify.errors import InputError
+from sopverify.evidence.chance import Chance
 from sopverify.evidence.loop_note import LoopNote
 from sopverify.evidence.trace import Stage
 from sopverify.lower.channels import Lowered, lower_event
@@ -27,12 +29,13 @@ from sopverify.problem.match import align_one
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Dilation
 from sopverify.problem.question import Question
+from sopverify.problem.selection import never_succeeds
 
 OPEN = "-"
 
 _LARGEST_VALUE = 1e150  # Its square is still a float.
 _MAX_DENSE_WIRES = 24
-_DENSE_SECONDS_PER_AMPLITUDE_AND_GATE = 1e-8
+_AMPLITUDES_PER_WORK = 100
 
 
 @dataclass
@@ -43,13 +46,14 @@ class _Value:
 
 def simulate(
     source: Circuit | Term,
-    start: str,
+    start: str | None,
     end: str,
     options: Options,
     progress: Callable[[str], None] | None = None,
 ) -> Simulation:
     """`start` and `end` have a character for each input and output, the first for the first.
 
+    None starts from all zeros. Under post-selection, the answer is the probability among the kept runs.
     Raises GaveUp when the time runs out.
     """
     started = monotonic()
@@ -63,7 +67,9 @@ def simulate(
         PackedTerm(), Budget(options.timeout), Stage("closed term", steps=[] if options.trace else None)
     )
     notes: tuple[LoopNote, ...] = ()
+    budget, chance, formula = reducer.budget, None, None
     if isinstance(source, Circuit):
+        options.refuse_if_strict(source.warnings)
         if source.has_loops:
             from sopverify.commands.looping import framing, loop_free, once_through
 
@@ -75,10 +81,14 @@ def simulate(
             question = align_one(source, options)
             inputs, outputs = _circuit_ends(question, start, end)
         value = _circuit_value(reducer, question, list(inputs.values()), list(outputs.values()))
-        if source.rounding:
-            value.number += Amplitude(NUMBERS.mpc(0), NUMBERS.mpf(source.rounding), None)
+        chance = question.chances[0] if question.chances else None
+        if question.problem.postselects:
+            all_open = [OPEN] * len(question.a.outputs)
+            kept = _circuit_value(Reducer(PackedTerm(), budget), question, list(inputs.values()), all_open)
+            value.number, formula, chance = _conditional(value.number, kept.number, source.name)
     else:
         term = term_under(source, options)
+        start = "0" * term.input_count if start is None else start
         inputs = _assigned("--from", start, [f"input {k}" for k in range(term.input_count)], "01")
         outputs = _assigned("--to", end, [f"output {k}" for k in range(term.output_count)], "01" + OPEN)
         value = _term_value(reducer, term, start, end)
@@ -92,7 +102,8 @@ def simulate(
         outputs=outputs,
         probability=abs(number) ** 2 if value.is_amplitude else max(0.0, number.real),
         amplitude=number if value.is_amplitude else None,
-        exact_value=value.number.formula(),
+        exact_value=formula or value.number.formula(),
+        chance=chance,
         error=error * (1 + 2 * abs(number)),
         warnings=tuple(source.warnings) if isinstance(source, Circuit) else (),
         loops=notes,
@@ -101,7 +112,25 @@ def simulate(
     )
 
 
-def _circuit_ends(question: Question, start: str, end: str) -> tuple[dict[str, str], dict[str, str]]:
+def _conditional(joint: Amplitude, kept: Amplitude, name: str) -> tuple[Amplitude, str | None, Chance]:
+    """One probability over another; a formula for that, if it is no sum of roots of unity; and the chance."""
+    least, most = kept.real_range()
+    if least <= 0:
+        raise never_succeeds(f"{name} from this state", 0.0 if kept.is_exactly_zero else float(most))
+    above, below = joint.formula(), kept.formula()
+    chance = Chance(float(kept.value.real), float(least), below)
+    if joint.is_exactly_zero:
+        return joint, None, chance
+    if (joint - kept).is_exactly_zero:
+        return Amplitude.of(), None, chance
+    if kept.exact and kept.exact.keys() == {ZERO}:
+        return joint * Amplitude.of_terms([(ZERO, 1 / kept.exact[ZERO])]), None, chance
+    ratio = joint.value.real / kept.value.real
+    error = (joint.error + abs(ratio) * kept.error) / least
+    return Amplitude(NUMBERS.mpc(ratio), error, None), above and below and f"({above}) / ({below})", chance
+
+
+def _circuit_ends(question: Question, start: str | None, end: str) -> tuple[dict[str, str], dict[str, str]]:
     """`end` may give just the bits of a circuit that measures, or just the qubits; the rest is then open."""
     circuit, ports = question.a.circuit, question.a.outputs
     qubits = [circuit.qubit_name(port.position) for port in ports if port.kind == "qubit"]
@@ -113,6 +142,7 @@ def _circuit_ends(question: Question, start: str, end: str) -> tuple[dict[str, s
         if not any(operation.bit >= 0 for operation in circuit.operations):
             bits = []
         end += OPEN * len(bits)
+    start = "0" * len(question.a.inputs) if start is None else start
     inputs = _assigned("--from", start, list(map(circuit.qubit_name, question.a.inputs)), "01")
     return inputs, _assigned("--to", end, qubits + bits, "01" + OPEN)
 
@@ -133,21 +163,24 @@ def _circuit_value(reducer: Reducer, question: Question, start: list[str], end: 
     dilation = question.problem.a
     end = end + ["0"] * (len(dilation.outputs) - len(end))  # Bits that nothing writes.
     wanted = {wire: int(value) for wire, value in zip(dilation.outputs, end, strict=True) if value != OPEN}
-    is_amplitude = len(wanted) == len(dilation.wires) and all(
-        op.is_gate for op in question.a.circuit.operations
-    )
+    wanted.update(dilation.selected)
+    circuit = question.a.circuit
+    is_amplitude = len(wanted) == len(dilation.wires) and all(op.is_gate for op in circuit.operations)
     values, budget = list(map(int, start)), reducer.budget
     fits_densely = len(dilation.wires) <= _MAX_DENSE_WIRES
     if fits_densely:
-        dense_seconds = 2 ** len(dilation.wires) * len(dilation.gates) * _DENSE_SECONDS_PER_AMPLITUDE_AND_GATE
-        reducer.budget = budget.at_most(min(2 + dense_seconds, budget.remaining() / 2))
+        dense_work = 2 ** len(dilation.wires) * len(dilation.gates) / _AMPLITUDES_PER_WORK
+        reducer.budget = budget.ending_early(0.5).share(2 * SECOND + dense_work)
     try:
         lower_event(reducer, dilation, values, wanted)
-        return _Value((value_of if is_amplitude else weight_of)(reducer.term, reducer.budget), is_amplitude)
+        number = (value_of if is_amplitude else weight_of)(reducer.term, reducer.budget)
     except GaveUp:
         if not fits_densely:
             raise
-    return _Value(_dense_value(dilation, values, wanted, is_amplitude, budget), is_amplitude)
+        number = _dense_value(dilation, values, wanted, is_amplitude, budget)
+    if rounding := question.problem.rounding if question.chances else circuit.rounding:
+        number += Amplitude(NUMBERS.mpc(0), NUMBERS.mpf(rounding), None)
+    return _Value(number, is_amplitude)
 
 
 def _term_value(reducer: Reducer, term: Term, start: str, end: str) -> _Value:
@@ -179,7 +212,7 @@ def _dense_value(
     error = STEP_ROUNDING * math.log2(4 * state.size)
     for gate in dilation.gates:
         for step in steps_of(gate._replace(qubits=tuple(axis_of[wire] for wire in gate.qubits))):
-            budget.check()
+            budget.spend(10 + state.size / _AMPLITUDES_PER_WORK)
             apply_step(state, step)
             error += STEP_ROUNDING
     part = state[tuple(wanted.get(wire, slice(None)) for wire in axis_of)]

@@ -18,12 +18,14 @@ from sopverify.calculus.term import Term
 from sopverify.circuit.angle import UNDEFINED, Angle
 from sopverify.circuit.model import Circuit
 from sopverify.decide.attempt import Work
+from sopverify.decide.chances import chance_of
 from sopverify.decide.dossier import Dossier
 from sopverify.decide.result import Result, Verdict
 from sopverify.decide.runner import run
 from sopverify.decide.schedule import Step, rounds
 from sopverify.decide.verdict import result_of
 from sopverify.errors import InputError
+from sopverify.evidence.chance import Chance
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.trace import Stage
 from sopverify.lower.operands import term_under
@@ -33,6 +35,7 @@ from sopverify.problem.match import align_with_shape
 from sopverify.problem.options import Options
 from sopverify.problem.question import Question
 from sopverify.problem.samples import sample_values
+from sopverify.problem.selection import amplification_in, amplified
 
 _FIRST_TRY = 2 * SECOND
 """Enough for most specifications, which then need no child process."""
@@ -45,18 +48,31 @@ def compare_with_term(
     if options.exact_phase and any(isinstance(side, Term) and side.discards for side in (first, second)):
         raise InputError("--exact-phase was given, but a term with discards has no phase", "Drop the option.")
     methods: dict[str, Work] = {}
-    if options.strategy != "normal-form":
+    if options.strategy != "normal-form" or options.postselect:
         names = sorted({*a.parameters, *b.parameters})
         methods["Reducing S∘t†"] = partial(_by_inner_products, first, second, names, options)
-    if options.strategy != "miter":
+    if options.strategy != "miter" and not options.postselect:
         methods["Reducing each term"] = partial(_by_normal_forms, first, second, options)
     dossier = Dossier(options.tolerance, question.problem.rounding if question else 0.0)
+    if question and options.postselect:
+        assert isinstance(first, Term)
+        of_term, of_circuit = chance_of(first, "the term", budget), _chance_of_circuit(question, budget)
+        dossier.chances = (of_term, of_circuit) if isinstance(a, Term) else (of_circuit, of_term)
+        if question.problem.postselects:
+            factor = amplification_in(question.problem, (of_circuit, of_circuit))
+            dossier.rounding = amplified(dossier.rounding, factor)
     steps = chain((Step(name, _FIRST_TRY, True) for name in methods), rounds(dict.fromkeys(methods, 1)))
     result = result_of(dossier.gather(run(steps, methods, budget, progress, may_fork=True), budget))
     result.assumptions = question.assumptions if question else ()
     if result.verdict is Verdict.NOT_EQUIVALENT:
         result.no_witness_reason = "A term is not a circuit, so there is nothing to run."
     return result
+
+
+def _chance_of_circuit(question: Question, budget: Budget) -> Chance | None:
+    if question.chances:
+        return question.chances[1]
+    return chance_of(question.problem.b, question.b.circuit.name, budget)
 
 
 def _operands(
@@ -89,21 +105,22 @@ def _check_shapes(term: Term, inputs: int, outputs: int, other: str) -> None:
             f"the term has {term.input_count} inputs and {term.output_count} outputs,"
             f" but {other} has {inputs} and {outputs}",
             "A circuit's outputs are its qubits and then its bits. "
-            "--input zero, --observe bits, --ancilla and --ignore-bits leave some out.",
+            "--input zero, --observe bits, and the options that take WIRES leave some out.",
         )
 
 
 def _by_inner_products(
     first: Operand, second: Operand, parameters: list[str], options: Options, budget: Budget
 ) -> Iterator[Finding]:
-    yield choi_distance(first, second, options.exact_phase, budget, options.trace)
+    divides = bool(options.postselect)
+    yield choi_distance(first, second, options.exact_phase, budget, options.trace, divides)
     for values in sample_values(parameters):
         try:
             bound = [
                 side.bound(values) if isinstance(side, Channel) else _bound(side, values)
                 for side in (first, second)
             ]
-            finding = choi_distance(bound[0], bound[1], options.exact_phase, budget)
+            finding = choi_distance(bound[0], bound[1], options.exact_phase, budget, divides=divides)
         except UNDEFINED:
             continue
         listed = ", ".join(f"{name} = {value}" for name, value in values.items())

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from sopverify.budget import Budget, GaveUp
 from sopverify.decide.attempt import Ending, Report
+from sopverify.evidence.chance import Chances
 from sopverify.evidence.finding import Finding
 
 
@@ -21,6 +22,8 @@ class Dossier:
     findings: dict[str, list[Finding]] = field(default_factory=dict)
     """What each method said, for the diagnosis to start from."""
     endings: dict[str, Ending] = field(default_factory=dict)
+    chances: Chances | None = None
+    """Those of the problem's post-selection, if it has one."""
     is_cut_short: bool = False
     """Whether more time, or more work, might have told more."""
 

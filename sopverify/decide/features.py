@@ -18,6 +18,7 @@ class Features:
     wires: int
     """Of the wider side."""
     has_parameters: bool = False
+    postselects: bool = False
     has_cases: bool = False
     """Whether an angle has `abs` or `sign` of a parameter."""
     is_reversible_logic: bool = False
@@ -38,6 +39,7 @@ def features_of(task: Task) -> Features:
     return Features(
         gates=problem.gate_count,
         wires=max(len(problem.a.wires), len(problem.b.wires)),
+        postselects=problem.postselects,
         has_parameters=bool(problem.parameters),
         has_cases=bool(problem.parameters) and piecewise_argument(problem) is not None,
         is_reversible_logic=problem.is_reversible_logic,

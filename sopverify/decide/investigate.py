@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from sopverify.budget import SECOND, Budget
@@ -18,6 +19,7 @@ from sopverify.evidence.finding import Finding
 from sopverify.methods.method import Rest, Task
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Problem
+from sopverify.problem.selection import with_chances
 
 __all__ = ["Progress", "findings_of", "investigate", "task_of"]
 
@@ -29,8 +31,14 @@ def investigate(
     problem: Problem, options: Options, budget: Budget, progress: Progress | None = None
 ) -> Dossier:
     """Gathers findings until they settle the question, no method has more to say, or the budget ends."""
-    task = task_of(problem, options)
-    dossier = Dossier(options.tolerance, problem.rounding)
+    chances = None
+    if problem.postselects:
+        from sopverify.decide.chances import chances_of
+
+        chances = chances_of(problem, budget)
+        problem = with_chances(problem, chances)
+    task = replace(task_of(problem, options), chances=chances or (None, None))
+    dossier = Dossier(options.tolerance, problem.rounding, chances=chances)
     return _gather(dossier, task, STRATEGIES[options.strategy], budget, progress, may_fork=True)
 
 
@@ -51,7 +59,8 @@ def _gather(
             progress(f"Trying {METHODS[name].title}")
 
     features = features_of(task)
-    names = [name for name in allowed if METHODS[name].applies(features)]
+    names = [name for name in allowed if task.problem.postselects in METHODS[name].takes]
+    names = [name for name in names if METHODS[name].applies(features)]
     methods = {name: partial(findings_of, name, task, allowed) for name in names}
     return dossier.gather(run(schedule(features, names), methods, budget, announce, may_fork), budget)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from importlib import import_module
 from typing import NamedTuple
 
-from sopverify.budget import Budget
+from sopverify.budget import Budget, DoesNotApply
 from sopverify.decide.features import Features
 from sopverify.evidence.finding import Finding
 from sopverify.methods.method import Rest, Search, Task
@@ -18,11 +18,18 @@ class Method(NamedTuple):
     home: str
     """Its `Search`, as "module:function" under `sopverify.methods`. It is imported when it first runs."""
     applies: Callable[[Features], bool] = lambda _: True
+    takes: frozenset[bool] = frozenset({False})
+    """The values of `Problem.postselects` that it can take. Most would misread a map that is no channel."""
 
     def search(self, task: Task, budget: Budget) -> Iterator[Finding | Rest]:
+        if task.problem.postselects not in self.takes:
+            raise DoesNotApply
         module, function = self.home.split(":")
         search: Search = getattr(import_module(f"sopverify.methods.{module}"), function)
         return search(task, budget)
+
+
+_SELECTED, _EITHER = frozenset({True}), frozenset({False, True})
 
 
 def _has_parameters(features: Features) -> bool:
@@ -38,19 +45,23 @@ METHODS = {
     "normal-form": Method("path-sum normal forms", "pathsum.normal_forms:search"),
     "blocks": Method("block cancellation", "blocks.search:search"),
     "frames": Method("the frame sweep", "frames.prove:search"),
-    "samples": Method("sampled parameters", "samples:search", _has_parameters),
+    "samples": Method("sampled parameters", "samples:search", _has_parameters, _EITHER),
     "cases": Method("cases by sign", "cases:search", lambda features: features.has_cases),
     "state-vectors": Method("state vectors", "states.search:search", _is_numeric),
     "observables": Method("Pauli observables", "observables.search:search", _is_numeric),
     "diagrams": Method("decision diagrams", "diagrams.search:search"),
     "low-rank": Method("states of low rank", "low_rank.search:search", _is_numeric),
     "dense": Method("dense arrays", "dense.search:search", _is_numeric),
+    "selected-sums": Method("path sums of the kept runs", "pathsum.selected:search", takes=_SELECTED),
+    "selected-arrays": Method("arrays of the kept runs", "dense.selected:search", _is_numeric, _SELECTED),
+    "heralded": Method("keeping every run", "heralded:search", takes=_SELECTED),
+    "selected-gadgets": Method("post-selected gadgets", "dense.windows:search", takes=_SELECTED),
 }
 
 STRATEGIES = {
     # The normal forms decide nothing that the miter does not.
     "auto": tuple(name for name in METHODS if name != "normal-form"),
-    "miter": ("miter", "samples"),
-    "normal-form": ("normal-form", "samples"),
+    "miter": ("miter", "selected-sums", "heralded", "samples"),
+    "normal-form": ("normal-form", "heralded", "samples"),
 }
 """The methods that each value of `--strategy` allows."""

@@ -13,6 +13,7 @@ from sopverify.evidence.finding import Finding
 from sopverify.methods.method import Rest, Task
 from sopverify.problem.problem import Problem
 from sopverify.problem.samples import sample_values
+from sopverify.problem.selection import amplified
 
 _LISTED_VALUES = 4
 
@@ -20,9 +21,8 @@ _LISTED_VALUES = 4
 def task_for(rest: Rest, whole: Task) -> Task:
     """A rest whose error is near the tolerance can only refute, and must first get past that error."""
     can_prove = rest.error < whole.tolerance / 2
-    return replace(
-        whole, problem=rest.problem, tolerance=whole.tolerance + (-1 if can_prove else 1) * rest.error
-    )
+    tolerance = whole.tolerance + (-1 if can_prove else 1) * rest.error
+    return replace(whole, problem=rest.problem, tolerance=tolerance / rest.factor)
 
 
 def carried_back(found: Finding, rest: Rest, whole: Task) -> Finding:
@@ -32,7 +32,7 @@ def carried_back(found: Finding, rest: Rest, whole: Task) -> Finding:
     opening = f"At {_listed(rest.values)}" if rest.values else f"After {rest.origin}"
     finding = Finding(f"{opening}: {found.reason[:1].lower()}{found.reason[1:]}", hint=found.hint)
     if not rest.values:
-        finding.upper = min(1.0, found.upper + rest.error)
+        finding.upper = min(1.0, amplified(found.upper, rest.factor) + rest.error)
         finding.stages = [replace(stage, name=f"{stage.name}, on the rest") for stage in found.stages]
         finding.residual = found.residual
     elif found.proves(whole.tolerance):

@@ -7,6 +7,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING
 
 from sopverify.circuit.model import Layout
+from sopverify.evidence.chance import Chance, Chances
 from sopverify.evidence.finding import Fault
 from sopverify.evidence.loop_note import LoopNote
 from sopverify.evidence.trace import Stage
@@ -36,6 +37,8 @@ class Result:
     lower: float = 0.0
     upper: float = 1.0
     layout: Layout | None = None
+    chances: Chances | None = None
+    """None without post-selection."""
     faults: tuple[Fault, ...] = ()
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -57,13 +60,32 @@ class Result:
             "b": sorted({line for fault in self.faults for line in fault.lines_b}),
         }
 
+    @property
+    def success(self) -> dict[str, float | None] | None:
+        """Under post-selection, the chance of each side on a maximally mixed input, where it is known."""
+        if self.chances is None:
+            return None
+        return {
+            side: chance.value if chance else None for side, chance in zip("ab", self.chances, strict=True)
+        }
+
     def __bool__(self) -> bool:
         """True for "equivalent" alone, so that `assert compare(a, b)` cannot pass by accident."""
         return self.verdict is Verdict.EQUIVALENT
 
 
 @dataclass(kw_only=True)
-class Reduction:
+class _OfOneCircuit:
+    chance: Chance | None = None
+
+    @property
+    def success(self) -> float | None:
+        """Under post-selection, the chance that a run is kept, where it is known."""
+        return self.chance.value if self.chance else None
+
+
+@dataclass(kw_only=True)
+class Reduction(_OfOneCircuit):
     """One circuit as a reduced term."""
 
     term: Term
@@ -81,7 +103,7 @@ class Reduction:
 
 
 @dataclass(kw_only=True)
-class Simulation:
+class Simulation(_OfOneCircuit):
     """An amplitude, or a probability, between two basis states."""
 
     inputs: dict[str, str]

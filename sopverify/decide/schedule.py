@@ -69,7 +69,9 @@ def rounds(shares: Mapping[str, int]) -> Iterator[Step]:
 def _openers(pair: Features) -> Iterator[tuple[str, float]]:
     """The rules go first: they need no NumPy, and their proofs are exact."""
     one_pass = _PASS * pair.gates
-    if pair.looks_clifford:
+    if pair.postselects:
+        yield "selected-sums", _FAIR_TRY + one_pass if pair.looks_exact else _GLANCE
+    elif pair.looks_clifford:
         yield "miter", math.inf  # The rules decide it in polynomial time, and nothing else is as quick.
     elif pair.looks_exact:
         yield "miter", _FAIR_TRY + one_pass

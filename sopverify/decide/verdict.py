@@ -37,6 +37,13 @@ def result_of(dossier: Dossier, question: Question | None = None) -> Result:
     if question:
         result.question, result.layout, result.assumptions = question, question.layout, question.assumptions
         result.warnings += question.warnings
+    result.chances = dossier.chances or (question.chances if question else None)
+    if result.chances and not all(result.chances) and best.proves(tolerance):
+        doubt = "This holds where the chance of success is not 0, but that chance"
+        if question and question.problem.parameters:
+            result.assumptions += (f"{doubt} may depend on the parameters.",)
+        else:
+            result.warnings += (f"{doubt} is too hard to work out.",)
     if best.proves(tolerance):
         result.verdict, result.exact = Verdict.EQUIVALENT, best.upper == 0
         return result

@@ -40,11 +40,17 @@ def explain(problem: Problem, found: Finding, options: Options, budget: Budget) 
             return witness, ""
     with suppress(GaveUp, MemoryError, *UNDEFINED):
         plain = replace(problem.bound(values) if values else problem, exact_phase=False)
-        better = _basis_witness(plain, options.tolerance, budget) if problem.is_reversible_logic else None
-        if not better:
+        work = _UNASKED_WORK if not options.witness else _SIMPLIFYING_WORK if witness else math.inf
+        better = None
+        if problem.postselects:
+            from sopverify.diagnose.selected_witness import selected_witness
+
+            better = selected_witness(plain, found.lower, budget.share(work))
+        elif problem.is_reversible_logic:
+            better = _basis_witness(plain, options.tolerance, budget)
+        if not (better or problem.postselects):
             from sopverify.diagnose.witness_search import find_witness
 
-            work = _UNASKED_WORK if not options.witness else _SIMPLIFYING_WORK if witness else math.inf
             better = find_witness(plain, budget.share(work), with_terms=options.witness)
         if better and (not witness or _rank(better) < _rank(witness)):
             witness = replace(better, parameters=values)
@@ -79,4 +85,6 @@ def _why_none(problem: Problem, options: Options, budget: Budget) -> str:
         return ""
     if budget.is_used_up:
         return "The time ran out before an experiment was found. A longer --timeout may find one."
+    if problem.postselects:
+        return "Under a post-selection that depends on the input, only small circuits are searched for one."
     return "The difference is too small, or too well hidden, for any experiment that was tried to show it."

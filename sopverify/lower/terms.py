@@ -43,7 +43,16 @@ def term_of(
         if len(draft.ends.monomials) > crowded:
             Rewriter(draft, (*_AS_IT_GOES, KET), budget, stage, names).run_to_end()
             crowded = _crowded(draft)
-    discarded = [*dilation.garbage, *(dilation.outputs[output] for output in classical)]
+    selected = dict(dilation.selected)
+    for wire, value in selected.items():
+        # ½·Σ (−1)^(y·f) is 1 where f is 0, and 0 elsewhere.
+        difference = wires.value(wire) ^ (TRUE if value else FALSE)
+        draft.phase.add_lifted(PI, product(variable(draft.new_variable()), difference))
+        draft.root_two -= 2
+    discarded = [
+        *(wire for wire in dilation.garbage if wire not in selected),
+        *(dilation.outputs[output] for output in classical),
+    ]
     kept, discards = tuple(map(wires.value, dilation.outputs)), frozenset(map(wires.value, discarded))
     draft = Draft(replace(draft.to_term(), ket=kept, discards=discards))
     Rewriter(draft, STRATEGY, budget, stage, names).run_to_end()

@@ -58,11 +58,11 @@ class Wires:
         """Applies the gates, and yields now and then the share that is done.
 
         Each `discarded` or `measured` wire joins the discarded polynomials after its last gate, and a
-        discarded one leaves the term.
+        discarded one leaves the term. If the dilation selects a value for it, it is held to that value.
         """
         programs = self._programs()
         leaving = self._leaving_order({*discarded, *measured})
-        dropped = set(discarded)
+        dropped, selected = set(discarded), dict(self._dilation.selected)
         settled_at = self._term.created
         for start, stop, wires in self._segments(programs):
             if wires:
@@ -71,7 +71,11 @@ class Wires:
                 self._apply_gate(programs[start], start)
             while leaving and leaving[-1][0] < stop:
                 wire = leaving.pop()[1]
-                self._reducer.discard(self._term.rows[self.row_of[wire]])
+                parity = self._term.rows[self.row_of[wire]]
+                if wire in selected:
+                    self._reducer.require_zero(parity ^ selected[wire])
+                else:
+                    self._reducer.discard(parity)
                 if wire in dropped:
                     self._term.remove_row(self.row_of.pop(wire))
             if self._term.created - settled_at > _MAX_UNSETTLED or not stop % 256 or wires:

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from sopverify.budget import Budget
 from sopverify.circuit.angle import Angle
+from sopverify.evidence.chance import Chances
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.witness import Witness
 from sopverify.problem.problem import Problem
@@ -20,13 +21,15 @@ class Task:
     """How small an upper bound, or how large a lower one, would settle the question."""
     trace: bool = False
     """Whether the stages of a finding should keep their steps."""
+    chances: Chances = (None, None)
+    """Those of the problem's post-selection, if it has one."""
 
 
 @dataclass(frozen=True)
 class Rest:
     """What a method could not finish, as a problem for the others. It says which bounds carry back.
 
-    The distance of the whole is at most that of the rest plus `error`.
+    The distance of the whole is at most `factor` times that of the rest, plus `error`.
     """
 
     origin: str
@@ -40,6 +43,8 @@ class Rest:
     """Those that free parameters were given. Then no upper bound carries back."""
     share: Fraction = Fraction(1)
     """Less than 1 for one of several cases. Once the shares add up to 1, their largest bound carries back."""
+    factor: float = 1.0
+    """With an infinite one, only an exact proof carries back. A rest with a `lift` has the factor 1."""
 
 
 Search = Callable[[Task, Budget], Iterator[Finding | Rest]]

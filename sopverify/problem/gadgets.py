@@ -27,27 +27,18 @@ _TO_Z = {"x": ("h",), "y": ("sdg", "h"), "z": ()}
 
 class Replaced(NamedTuple):
     dilation: Dilation
-    """The post-selected map, divided by its chance."""
+    """The same map. It selects only what could not be replaced."""
     halvings: int
-    """The chance is 2^−halvings, whatever the input."""
+    """What was replaced has the chance 2^−halvings, whatever the input."""
 
 
 class Impossible(Exception):
     """The chance is exactly 0."""
 
 
-class _NoGadget(Exception):
-    """The chance of some value may depend on the input."""
-
-
-def replace_selection(dilation: Dilation) -> Replaced | None:
-    """None unless all of the selection can be replaced. Raises Impossible."""
-    if not dilation.selected:
-        return Replaced(dilation, 0)
-    try:
-        return _Sweep(dilation).run()
-    except _NoGadget:
-        return None
+def replace_selection(dilation: Dilation) -> Replaced:
+    """Raises Impossible."""
+    return _Sweep(dilation).run() if dilation.selected else Replaced(dilation, 0)
 
 
 class _Sweep:
@@ -61,6 +52,7 @@ class _Sweep:
             self._stabilisers.multiply(1 << row, Pauli(z=1 << wire))
         self._pending = {wire: row for row, (wire, _) in enumerate(dilation.selected)}
         self._halvings = 0
+        self._left: set[int] = set()
 
     def run(self) -> Replaced:
         dilation = self._dilation
@@ -85,7 +77,8 @@ class _Sweep:
         for wire in list(self._pending):
             gates += self._settle(wire)
         lines += [0] * (len(gates) - len(lines))
-        return Replaced(replace(dilation, gates=gates, lines=lines, selected=()), self._halvings)
+        left = tuple(entry for entry in dilation.selected if entry[0] in self._left)
+        return Replaced(replace(dilation, gates=gates, lines=lines, selected=left), self._halvings)
 
     def _earliest_places(self, steps: list[Step]) -> dict[int, list[tuple[int, Pauli]]]:
         """For a number of steps, the projections that can be made after so many, as they look there."""
@@ -130,8 +123,11 @@ class _Sweep:
         projection = self._projections.take(self._pending.pop(wire))
         if rows := self._stabilisers.anticommuting(projection):
             return self._rotate(projection, self._stabilisers.row(highest(rows)))
-        if self._sign_as_stabiliser(projection) < 0:
+        sign = self._sign_as_stabiliser(projection)
+        if sign < 0:
             raise Impossible
+        if not sign:
+            self._left.add(wire)
         return []
 
     def _rotate(self, projection: Pauli, stabiliser: Pauli) -> list[Operation]:
@@ -149,13 +145,13 @@ class _Sweep:
         return gates
 
     def _sign_as_stabiliser(self, pauli: Pauli) -> int:
-        """By Gaussian elimination. Raises _NoGadget if neither it nor its negative is a stabiliser."""
+        """By Gaussian elimination. It is 0 if neither it nor its negative is a stabiliser."""
         stabilisers, used = self._stabilisers, 0
         while pauli.x or pauli.z:
             probe = Pauli(z=1 << highest(pauli.x)) if pauli.x else Pauli(x=1 << highest(pauli.z))
             rows = stabilisers.anticommuting(probe) & ~used
             if not rows:
-                raise _NoGadget
+                return 0
             pivot = 1 << highest(rows)
             factor = stabilisers.row(highest(rows))
             stabilisers.multiply(rows ^ pivot, factor)

@@ -55,7 +55,7 @@ def without_gadgets(problem: Problem, names: tuple[str, str]) -> tuple[Problem, 
         except Impossible:
             raise never_succeeds(name) from None
     a, b = sides
-    if a is None or b is None:
+    if a.dilation.selected or b.dilation.selected:
         return problem, None
     chances = Chance.of_halvings(a.halvings), Chance.of_halvings(b.halvings)
     factor = amplification(min(chance.least for chance in chances), inputs=0)

@@ -9,6 +9,7 @@ from sopverify.circuit.model import Circuit, Layout
 from sopverify.decide.result import Result, Verdict
 from sopverify.evidence.finding import Fault
 from sopverify.problem.question import Question
+from sopverify.report.chances import chance_words
 from sopverify.report.frames import add_suspect_frame
 from sopverify.report.loops import add_loops
 from sopverify.report.page import Page, Span
@@ -40,6 +41,9 @@ def add_result(
         page.gap()
         sides = {"A": result.question.a.circuit, "B": result.question.b.circuit}
         page.table([(Span(label, "bold"), f"{c.name} ({_size(c)})") for label, c in sides.items()])
+    if result.chances:
+        page.heading("Chance of success, on a maximally mixed input")
+        page.table([(Span(s, "bold"), chance_words(c)) for s, c in zip("AB", result.chances, strict=True)])
     page.bullets("Warnings", result.warnings, "yellow")
     add_loops(page, result.loops)
     if result.faults and result.question:

@@ -33,6 +33,7 @@ def result_record(result: Result, witness_files: Sequence[str] = ()) -> Record:
         "tolerance": result.tolerance,
         "reason": result.reason,
         "layout": {"initial": list(layout.initial), "final": list(layout.final)} if layout else None,
+        "success": result.success,
         "suspects": result.suspects,
         "faults": [
             {

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from sopverify.decide.result import Reduction
+from sopverify.report.chances import chance_words
 from sopverify.report.loops import add_loops, loop_records
 from sopverify.report.page import Page, Span
 from sopverify.report.records import SCHEMA, Record, stage_records
@@ -50,6 +51,7 @@ def reduction_record(reduction: Reduction) -> Record:
         "fingerprint": reduction.fingerprint,
         "inputs": list(reduction.inputs),
         "outputs": list(reduction.outputs),
+        "success": reduction.success,
         "assumptions": list(reduction.assumptions),
         "warnings": list(reduction.warnings),
         "loops": loop_records(reduction.loops),
@@ -67,6 +69,7 @@ def _add_details(page: Page, reduction: Reduction, output: str | None) -> None:
     facts = {
         "bra (inputs)": _names(reduction.inputs),
         "ket (outputs)": _names(reduction.outputs),
+        "chance of success": chance_words(reduction.chance) if reduction.chance else "",
         "written to": output,
     }
     page.table([(Span(label, "dim"), text) for label, text in facts.items() if text])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from sopverify.decide.result import Simulation
+from sopverify.report.chances import chance_words
 from sopverify.report.loops import add_loops, loop_records
 from sopverify.report.page import Page, Span
 from sopverify.report.records import SCHEMA, Record, stage_records
@@ -25,6 +26,8 @@ def add_simulation(page: Page, simulation: Simulation) -> None:
         page.paragraph(Span(text, "bold"), Span(label.ljust(len("Probability  ")), "bold green"))
     if simulation.exact_value is None and simulation.error:
         page.line(Span(f"The error is at most {rounded_up(simulation.error)}.", "dim"))
+    if simulation.chance:
+        page.paragraph(f"That is among the kept runs, whose chance is {chance_words(simulation.chance)}.")
     page.gap()
     ends = {"from": simulation.inputs, "to": simulation.outputs}
     page.table([(Span(label, "dim"), _assignment(values)) for label, values in ends.items() if values])
@@ -43,6 +46,7 @@ def simulation_record(simulation: Simulation) -> Record:
         "probability": simulation.probability,
         "exact_value": simulation.exact_value,
         "error_bound": simulation.error,
+        "success": simulation.success,
         "from": simulation.inputs,
         "to": simulation.outputs,
         "warnings": list(simulation.warnings),

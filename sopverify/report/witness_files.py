@@ -12,7 +12,7 @@ from typing import NamedTuple
 from sopverify.circuit.model import Circuit, Operation, Register
 from sopverify.evidence.witness import Witness
 from sopverify.problem.question import Question, Side
-from sopverify.report.witness_program import RESULT, witness_program
+from sopverify.report.witness_program import RESULT, SUCCESS, witness_program
 
 _MAX_LISTED = 12
 _MIN_HALVED = 6
@@ -33,8 +33,13 @@ def write_witness(question: Question, witness: Witness, directory: str | PathLik
     folder.mkdir(parents=True, exist_ok=True)
     paths = [folder / "a.qasm", folder / "b.qasm"]
     for path, side, label in zip(paths, (question.a, question.b), "AB", strict=True):
-        path.write_text(_header(question, witness, label) + witness_program(side, witness), encoding="ascii")
+        program = witness_program(side, witness, _postselects(question))
+        path.write_text(_header(question, witness, label) + program, encoding="ascii")
     return paths
+
+
+def _postselects(question: Question) -> bool:
+    return bool(question.a.selected or question.b.selected)
 
 
 def _header(question: Question, witness: Witness, label: str) -> str:
@@ -45,12 +50,15 @@ def _header(question: Question, witness: Witness, label: str) -> str:
         event = (
             f"{RESULT} reads {''.join(map(str, reversed(witness.outcome)))} ({RESULT}[0] is the last digit)"
         )
+    if _postselects(question):
+        event = f"{SUCCESS} is 1" + (f" and {event}" if witness.measured else "")
+    in_a, in_b = witness.probability_a * witness.chances[0], witness.probability_b * witness.chances[1]
     paragraphs = [
         f"Circuit {label} ({circuit.name}), inside an experiment that tells it from the other circuit.",
         f"Input: {words.input}",
         f"Outcome: {words.outcome}",
         f"Event: {event}",
-        f"Probability: {witness.probability_a:.12g} in a.qasm, {witness.probability_b:.12g} in b.qasm"
+        f"Probability: {in_a:.12g} in a.qasm, {in_b:.12g} in b.qasm"
         + (f", each within {1.1 * witness.error:.2g}" if witness.error else ""),
     ]
     if circuit.stands_for and circuit.stands_for.circuit.has_loops:
@@ -73,7 +81,9 @@ def describe_witness(question: Question, witness: Witness) -> WitnessWords:
     start = _input_words(question.a, witness)
     if witness.parameters:
         start += ", with " + _listed([f"{name} = {value}" for name, value in witness.parameters.items()])
-    return WitnessWords(start, _outcome_words(question, witness))
+    events = ["the run is kept"] * _postselects(question)
+    events += [_outcome_words(question, witness)] if witness.measured or not events else []
+    return WitnessWords(start, ", and ".join(events))
 
 
 def _input_words(side: Side, witness: Witness) -> str:

@@ -7,20 +7,25 @@ from itertools import count
 
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import operation_of, steps_of
-from sopverify.circuit.logic import Logic
+from sopverify.circuit.logic import Logic, all_of, negation
+from sopverify.circuit.logic import bit as value_of_bit
 from sopverify.circuit.model import ASSIGN, END_WHILE, MEASURE, RESET, WHILE, Operation
 from sopverify.evidence.witness import Witness
 from sopverify.problem.question import Port, Side
 
 RESULT = "result"
+SUCCESS = "success"
 
 _PLAIN = {"x", "y", "z", "h", "s", "sdg", "t", "tdg", "sx", "p", "rx", "ry", "rz", "swap"}
 _CONTROLLED = {"cx", "cy", "cz", "ch", "cp", "crx", "cry", "crz", "cswap", "ccx"}
 _MAX_NESTING = 8
 
 
-def witness_program(side: Side, witness: Witness) -> str:
-    """Prepares the input, runs the circuit, changes basis, and measures into the register RESULT."""
+def witness_program(side: Side, witness: Witness, postselects: bool = False) -> str:
+    """Prepares the input, runs the circuit, changes basis, and measures into the register RESULT.
+
+    Under post-selection, the bit SUCCESS says whether the run is kept.
+    """
     circuit = side.circuit
     held = [port.position for port in side.outputs if port.kind == "qubit"]
     width = max([circuit.qubit_count - 1, *side.inputs, *held]) + 1
@@ -37,6 +42,14 @@ def witness_program(side: Side, witness: Witness) -> str:
     writer.section("Prepare the input.", witness.prepare, [*side.inputs, *references])
     scratch = [writer.new_qubit() for _ in range(circuit.scratch_qubit_count)]
     writer.section("Run the circuit.", circuit.operations, [*range(width), *scratch])
+    if postselects:
+        tests = [
+            value_of_bit(k) if value else negation(value_of_bit(k)) for k, value in side.selected.items()
+        ]
+        writer.bits[circuit.bit_count] = f"{SUCCESS}[0]"
+        writer.section(
+            "Is the run kept?", [Operation(ASSIGN, bit=circuit.bit_count, value=all_of(tests))], ()
+        )
     writer.section("Change the basis.", witness.analyse, [port.position for port in ports])
     for k, j in enumerate(witness.measured):
         if ports[j].kind == "qubit":
@@ -44,7 +57,9 @@ def witness_program(side: Side, witness: Witness) -> str:
     declarations = ["OPENQASM 3.0;", 'include "stdgates.inc";', f"qubit[{max(1, writer.qubit_count)}] q;"]
     if work_bits := next(writer.work_bits):
         declarations.append(f"bit[{work_bits}] work;")
-    return "\n".join([*declarations, f"bit[{len(witness.measured)}] {RESULT};", *writer.lines, ""])
+    sizes = {RESULT: len(witness.measured), SUCCESS: int(postselects)}
+    declarations += [f"bit[{size}] {name};" for name, size in sizes.items() if size]
+    return "\n".join([*declarations, *writer.lines, ""])
 
 
 class _Writer:

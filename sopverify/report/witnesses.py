@@ -43,9 +43,9 @@ def witness_record(result: Result, files: Sequence[str]) -> dict[str, Any] | Non
         "kind": witness.kind,
         "input": words.input,
         "outcome": words.outcome,
-        "probability_a": float(witness.probability_a),
-        "probability_b": float(witness.probability_b),
-        "error_bound": float(witness.error),
+        "probability_a": float(witness.probability_a * witness.chances[0]),
+        "probability_b": float(witness.probability_b * witness.chances[1]),
+        "error_bound": float(witness.error * max(witness.chances)),
         "parameters": {name: float(value) for name, value in witness.parameters.items()},
         "files": list(files),
     }
@@ -53,13 +53,17 @@ def witness_record(result: Result, files: Sequence[str]) -> dict[str, Any] | Non
 
 def add_witness(page: Page, result: Result, files: Sequence[str]) -> None:
     record = witness_record(result, files)
-    if record is None:
+    if record is None or result.witness is None:
         if result.no_witness_reason:
             page.heading("No witness")
             page.paragraph(result.no_witness_reason, "  ")
         return
-    in_a, in_b = _told_apart(record["probability_a"], record["probability_b"])
-    error = record["error_bound"]
+    in_a, in_b = _told_apart(result.witness.probability_a, result.witness.probability_b)
+    in_a, in_b = (
+        text if chance == 1 else f"{text} × {chance:.6g}"
+        for text, chance in zip((in_a, in_b), result.witness.chances, strict=True)
+    )
+    error = result.witness.error
     within = f", each within {rounded_up(error)}" if error > _NEGLIGIBLE_ERROR else ""
     rows = {
         "input": Span(record["input"]),

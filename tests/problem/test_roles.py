@@ -1,5 +1,7 @@
 """WIRES, the roles of qubits, and matching by name."""
 
+import random
+
 import pytest
 
 from sopverify.circuit.model import Layout
@@ -70,6 +72,21 @@ def test_an_option_forgives_one_thing_and_not_another(a, b, options, fault):
     assert not passes(a, b)
     assert passes(a, b, **options)
     assert not passes(a, b + fault, **options)
+
+
+def test_a_long_circuit_of_relative_phase_toffolis_is_proved_in_the_basis():
+    rng = random.Random(0)
+    gates = "".join("ccx q[{}], q[{}], q[{}];".format(*rng.sample(range(40), 3)) for _ in range(200))
+    a = f"qubit[40] q; h q[0]; {gates}"
+    assert ask(a, a.replace("ccx", "rccx"), observe="basis", strategy="miter").exact
+
+
+def test_a_phase_before_a_hadamard_gate_is_seen_in_the_basis():
+    assert not passes(
+        "qubit[2] q; h q[1]; cx q[1], q[0];",
+        "qubit[2] q; cz q[0], q[1]; h q[1]; cx q[1], q[0];",
+        observe="basis",
+    )
 
 
 def test_a_kept_qubit_that_one_file_lacks_must_end_in_zero():

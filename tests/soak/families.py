@@ -4,11 +4,13 @@ import random
 
 from tests.soak.cases import random_case
 from tests.soak.loops import loop_case
+from tests.soak.questions import question_case
 from tests.soak.wide import wide_case
 
 FAMILIES = {
     "small": (random_case, 97),
     "loops": (loop_case, 5),
+    "questions": (question_case, 25),
     "wide": (wide_case, 3),
 }
 """For each, the function from a seed to a case, and its weight."""

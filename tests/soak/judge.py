@@ -5,6 +5,7 @@ import pkgutil
 import random
 import re
 import traceback
+from contextlib import suppress
 from itertools import permutations, product
 from pathlib import Path
 from typing import NamedTuple
@@ -14,8 +15,9 @@ from sopverify.commands.compare import compare
 from sopverify.errors import InputError
 from sopverify.problem.options import Options
 from sopverify.read.files import read_text
-from tests.oracle import Enclosure, Refused, distance
-from tests.oracle.program import map_operations, members, operations
+from tests.oracle import Enclosure, Refused, chances, distance
+from tests.oracle.program import map_operations, operations
+from tests.oracle.wires import named_sets
 from tests.soak.each_method import results_by_method
 from tests.soak.mutations import BELOW_ROUNDING
 from tests.soak.witnesses import WIDEST, witness_fault
@@ -78,7 +80,9 @@ def _weighed(case, result, truth):
     said = f"{result.verdict}, exact={result.exact}, in [{result.lower}, {result.upper}]: {result.reason}"
     detail = f"sopverify: {said}\noracle: in [{truth.lower}, {truth.upper}]"
     try:
-        fault = _inconsistency(case, result) or _false_bound(case, result, truth)
+        fault = (
+            _inconsistency(case, result) or _false_bound(case, result, truth) or _false_chance(case, result)
+        )
         fault = fault or (result.witness and witness_fault(case, result, truth))
     except Exception as error:
         return _crash(error)
@@ -97,10 +101,10 @@ def _may_discard_under_exact_phase(case):
 
 
 def _data_qubits(case):
-    ancilla = case.options.get("ancilla", ())
+    ancillas = named_sets(case.options.get("ancilla", ()), (case.a.qregs, case.b.qregs), is_placed=True)
     return [
-        [qubit for qubit, (name, _) in enumerate(members(side.qregs)) if name not in ancilla]
-        for side in (case.a, case.b)
+        [qubit for qubit in range(side.qubit_count) if qubit not in own]
+        for side, own in zip((case.a, case.b), ancillas, strict=True)
     ]
 
 
@@ -166,6 +170,16 @@ def _false_bound(case, result, truth):
     return None
 
 
+def _false_chance(case, result):
+    if not case.options.get("postselect") or case.finds_layout:
+        return None
+    truths = chances(case.a, case.b, **case.options, values=_sample_values(case, 0))
+    for stated, truth in zip(result.success.values(), truths, strict=True):
+        if not (case.parameters if stated is None else abs(stated - truth) < 1e-9):
+            return f"wrong chance: {result.success}, where the oracle has {truths}"
+    return None
+
+
 def _under_the_upper_bound(case, result, truth):
     """The upper bound holds for all values of the parameters, under the layout that was found."""
     if case.finds_layout:
@@ -184,7 +198,9 @@ def _over_the_lower_bound(case, result, truth):
         return
     if not case.parameters:
         yield truth
-        yield from (_truth(other, {}) for other in _other_layouts(case))
+        for other in _other_layouts(case):
+            with suppress(Refused):  # It puts an output on garbage, or keeps no run.
+                yield _truth(other, {})
     elif result.witness and not case.finds_layout:
         values = {name: float(value) for name, value in result.witness.parameters.items()}
         yield _truth(case, dict.fromkeys(case.parameters, 0.0) | values)

@@ -4,8 +4,9 @@ from tempfile import TemporaryDirectory
 
 from sopverify.read.files import read_file
 from sopverify.report.witness_files import write_witness
-from sopverify.report.witness_program import RESULT
+from sopverify.report.witness_program import RESULT, SUCCESS
 from tests.oracle import Condition, If, Op, Repeat, distribution, program
+from tests.oracle.selection import demands
 
 ACCURACY = 1e-9
 WIDEST = 8
@@ -18,7 +19,8 @@ def witness_fault(case, result, truth):
     stated = [witness.probability_a, witness.probability_b]
     if result.verdict != "not_equivalent":
         return "wrong witness: it comes with no refutation"
-    if (
+    # A map that is divided by its chance can show twice its distance, and that distance is capped.
+    if not case.options.get("postselect") and (
         abs(stated[0] - stated[1])
         > min(result.upper, truth.upper if case.core else 1) + 2 * witness.error + ACCURACY
     ):
@@ -32,7 +34,11 @@ def witness_fault(case, result, truth):
         if abs(stated[0] - stated[1]) > truth.upper + 2 * witness.error + ACCURACY and not case.finds_layout:
             return f"wrong witness: its probabilities {stated} differ by more than the distance"
         return _files_fault(case, question, witness)
-    found = [_probability(*_experiment(source, side, witness), witness, values) for source, side in sides]
+    demanded = demands(case.options.get("postselect", ()), case.a, case.b)
+    found = [
+        _probability(*_experiment(source, side, witness), kept, witness, values)
+        for (source, side), kept in zip(sides, demanded, strict=True)
+    ]
     if not _agree(witness, found):
         return f"wrong witness: it gives {found}, not {stated}\n{witness}"
     return _files_fault(case, question, witness)
@@ -47,17 +53,19 @@ def _files_fault(case, question, witness):
 
 def _agree(witness, found):
     """Within the error that the witness states."""
-    stated = witness.probability_a, witness.probability_b
-    return all(abs(x - y) <= witness.error + ACCURACY for x, y in zip(stated, found, strict=True))
+    stated = zip((witness.probability_a, witness.probability_b), witness.chances, found, strict=True)
+    return all(abs(x - y / chance) <= witness.error + ACCURACY for x, chance, y in stated)
 
 
-def _probability(experiment, bits, witness, values=None):
+def _probability(experiment, bits, demanded, witness, values=None):
     def is_event(outcome):
         return sum(outcome) % 2 == 0 if witness.outcome is None else outcome == tuple(witness.outcome)
 
     probabilities = distribution(experiment, values).items()
     return sum(
-        probability for memory, probability in probabilities if is_event(tuple(memory[k] for k in bits))
+        probability
+        for memory, probability in probabilities
+        if is_event(tuple(memory[k] for k in bits)) and all(memory[k] == value for k, value in demanded)
     )
 
 
@@ -94,7 +102,7 @@ def _run_files(question, witness):
 
 
 def _from_circuit(circuit):
-    """The circuit as a program, and the bits that hold the outcome. One more qubit sets assigned bits."""
+    """The circuit as a program, the bits of the outcome, and what keeps a run. A spare qubit sets bits."""
     spare = circuit.qubit_count
     body, outer = [], []
     for operation in circuit.operations:
@@ -112,8 +120,9 @@ def _from_circuit(circuit):
         else:
             steps = [_gate(operation, range(spare))]
         body += steps if operation.condition is None else _when(operation.condition, steps)
-    (outcome,) = (register for register in circuit.bit_registers if register.name == RESULT)
-    return program(spare + 1, body, circuit.bit_count), outcome.indices
+    bits = {register.name: register.indices for register in circuit.bit_registers}
+    demanded = [(bit, 1) for bit in bits.get(SUCCESS, ())]
+    return program(spare + 1, body, circuit.bit_count), bits.get(RESULT, ()), demanded
 
 
 def _when(logic, steps):

@@ -35,32 +35,50 @@ class Channel(NamedTuple):
 Operand = Channel | Term
 
 
-class _StillSymbolic(Exception):
+class StillSymbolic(Exception):
     """A free parameter is left in a sum."""
 
 
 def choi_distance(
-    first: Operand, second: Operand, exact_phase: bool, budget: Budget, trace: bool = False
+    first: Operand,
+    second: Operand,
+    exact_phase: bool,
+    budget: Budget,
+    trace: bool = False,
+    divides: bool = False,
 ) -> Finding:
-    """Bounds on half the diamond norm of the difference, or on 1 if that is less."""
+    """Bounds on half the diamond norm of the difference, or on 1 if that is less.
+
+    With `divides`, each map is first divided by its trace on a maximally mixed input.
+    """
     inputs, outputs = _shape(first)
     stage = Stage("S∘t†", steps=[] if trace else None)
     try:
         across = _product(first, second, exact_phase, budget, stage)
         own = [_norm(side, exact_phase, budget) for side in (first, second)]
-    except _StillSymbolic:
+        traces = [trace_of(side, budget) for side in (first, second) if divides]
+    except StillSymbolic:
         return Finding(stages=[stage])
     if exact_phase:
         # Each side is controlled by one more qubit, which adds an identity beside it.
         one, half = Amplitude.of(), Amplitude.of(-2)
         across, *own = (((one + value) * half).squared_modulus() for value in (across, *own))
         inputs += 1
+    least_scale = most_scale = 1
+    if traces:
+        # Both maps are multiplied by the product of the traces, so that no exact number is divided.
+        p, q = traces
+        own, across = [own[0] * q * q, own[1] * p * p], across * p * q
+        least_scale, most_scale = (p * p * q * q).real_range()
+        if least_scale <= 0:
+            return Finding(stages=[stage])
     square = own[0] + own[1] - across - across
     if square.is_exactly_zero:
         return Finding(
             "The squared distance, a sum of three closed terms, is exactly 0.", upper=0.0, stages=[stage]
         )
     least, most = square.real_range()
+    least, most = least / most_scale, most / least_scale
     rank_bits = 1 if _is_pure(first) and _is_pure(second) else inputs + outputs
     # ‖Δ‖₂ ≤ ‖Δ‖₁ ≤ √rank·‖Δ‖₂ for the normalised Choi matrices, and ‖Δ‖₁ ≤ ‖Δ‖◇ ≤ 2^inputs·‖Δ‖₁.
     lower: Any = min(1, NUMBERS.sqrt(max(least, 0)) / 2)
@@ -71,6 +89,17 @@ def choi_distance(
         differs=bool(least > 0),
         stages=[stage],
     )
+
+
+def trace_of(side: Operand, budget: Budget) -> Amplitude:
+    """The trace of the output for a maximally mixed input. Raises StillSymbolic."""
+    term = PackedTerm(keeps_phase=False)
+    reducer = Reducer(term, budget)
+    inputs = [term.new_row(1 << term.new_variable()) for _ in range(_shape(side)[0])]
+    term.root_two_power -= len(inputs)
+    for row in _attach(reducer, side, inputs, conjugate=False) + inputs:
+        reducer.discard(term.remove_row(row))
+    return _closed_value(reducer, [side], as_amplitude=False)
 
 
 def scalar_value(scalar: Scalar) -> Amplitude:
@@ -89,12 +118,14 @@ def _shape(side: Operand) -> tuple[int, int]:
 
 
 def _is_pure(side: Operand) -> bool:
-    return side.is_pure if isinstance(side, Term) else not (side.classical or side.dilation.garbage)
+    if isinstance(side, Term):
+        return side.is_pure
+    return not side.classical and len(side.dilation.garbage) == len(side.dilation.selected)
 
 
 def _norm(side: Operand, as_amplitude: bool, budget: Budget) -> Amplitude:
     """A circuit that discards nothing is an isometry. A term may be anything."""
-    if isinstance(side, Channel) and _is_pure(side):
+    if isinstance(side, Channel) and not (side.classical or side.dilation.garbage):
         return Amplitude.of()
     return _product(side, side, as_amplitude, budget, Stage("norm"))
 
@@ -114,11 +145,16 @@ def _product(first: Operand, second: Operand, as_amplitude: bool, budget: Budget
     for left, right in zip(bra, ket, strict=True):
         reducer.pay(8)
         reducer.require_zero(term.remove_row(left) ^ term.remove_row(right))
+    return _closed_value(reducer, [first, second], as_amplitude)
+
+
+def _closed_value(reducer: Reducer, sides: list[Operand], as_amplitude: bool) -> Amplitude:
+    term, budget = reducer.term, reducer.budget
     Lowered(reducer, [], []).finish()
-    scalars = [side.scalar for side in (first, second) if isinstance(side, Term)]
+    scalars = [side.scalar for side in sides if isinstance(side, Term)]
     factors = [factor for scalar in scalars for factor in scalar.factors]
     if any(angle.parameters for angle in [term.phase, *term.angles.values(), *factors]):
-        raise _StillSymbolic
+        raise StillSymbolic
     value = value_of(term, budget) if as_amplitude else weight_of(term, budget)
     for scalar in scalars * (1 if as_amplitude else 2):
         value *= scalar_value(scalar)
