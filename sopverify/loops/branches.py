@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ _MOST_STATES = 1 << 10
 _NO_WEIGHT = 1e-26
 
 
+@lru_cache(maxsize=1 << 14)
 def holds(logic: Logic | None, state: State) -> bool:
     return logic is None or bool(value_of(logic, state.__contains__))
 
@@ -49,6 +51,7 @@ class Branches:
     def __init__(self, qubits: Sequence[int], inputs: Sequence[int], state: State, budget: Budget) -> None:
         if 1 << len(qubits) + len(inputs) > _MOST_ENTRIES:
             raise TooLarge("it acts on too many qubits")
+        budget.spend(100 + (10 << len(inputs)))
         self._axes = {qubit: axis for axis, qubit in enumerate(qubits)}
         self._budget = budget
         self._steps = 0
@@ -72,7 +75,10 @@ class Branches:
 
     def run(self, operations: Iterable[Operation]) -> Branches:
         for operation in operations:
+            self._budget.spend(self.step_work * (1 + len(self.tensors)))
             acting = [state for state in self.tensors if holds(operation.condition, state)]
+            if not acting:
+                continue
             if operation.is_gate:
                 self._gate(operation, [self.tensors[state] for state in acting])
             else:

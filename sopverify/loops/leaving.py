@@ -55,8 +55,8 @@ def leaving_of(loop: Loop, body_distance: float, budget: Budget) -> Leaving | No
                     )
                     if stays < 1 - 1e-9:
                         found.append(Leaving(rounds, stays))
-            if any(leaving.stays < _GOOD_ENOUGH for leaving in found):
-                break
+                    if stays < _GOOD_ENOUGH:
+                        return found[-1]
     return min(found, key=lambda leaving: leaving.stays ** (1 / leaving.rounds), default=None)
 
 
@@ -125,4 +125,6 @@ def _chance_to_stay(steps: Sequence[Node | Logic], budget: Budget) -> float:
                 norm(dagger(rows) @ rows) + dot_error(len(rows)) * frobenius(rows) ** 2 + branches.error,
             )
         worst = max(worst, branches.error)
+        if worst >= 1:
+            break
     return worst

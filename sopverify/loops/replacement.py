@@ -16,9 +16,10 @@ from sopverify.circuit.model import ASSIGN, RESET, Operation
 from sopverify.linalg.dense import dagger, frobenius, norm
 from sopverify.linalg.rounding import dot_error
 from sopverify.loops.branches import Branches, State
+from sopverify.loops.chain import Chain, choi_of
 from sopverify.loops.region import Region
-from sopverify.loops.series import choi_of, sum_of
-from sopverify.loops.synthesis import operations_for
+from sopverify.loops.series import sum_of
+from sopverify.loops.synthesis import Aim, operations_for
 from sopverify.loops.tree import changed_by
 
 _UNSEEN_CHANCE = 1e-12
@@ -36,11 +37,11 @@ def summed(
     region: Region,
     body_distance: float,
     trapped_bit: int,
-    accuracy: float,
+    aim: Aim,
     new_bit: Callable[[], int],
     budget: Budget,
 ) -> Replacement:
-    total = sum_of(region, 2 * body_distance, trapped_bit, budget)
+    total = sum_of(Chain(region, trapped_bit, budget), 2 * body_distance, budget)
     if total.error > _USELESS:
         raise DoesNotApply("it may go on for too long")
     inputs, qubits = sorted(region.inputs.qubits), sorted(region.outputs.qubits)
@@ -50,7 +51,7 @@ def summed(
     bits = sorted(region.outputs.bits) + [trapped_bit] * (chance > 0)
     saves, operations, error = [], [], 0.0
     for entry, chois in total.chois.items():
-        part = operations_for(chois, inputs, qubits, bits, accuracy, budget)
+        part = operations_for(chois, inputs, qubits, bits, aim, budget)
         error = max(error, _error_of(part, chois, inputs, qubits, budget))
         if region.inputs.bits:
             saves.append(Operation(ASSIGN, bit=new_bit(), value=_is_state(entry, region.inputs.bits)))

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from sopverify.budget import SECOND, Budget, DoesNotApply, OutOfWork, TooLarge
@@ -12,12 +14,16 @@ from sopverify.circuit.logic import Logic
 from sopverify.circuit.model import ASSIGN, ROUNDING_PER_GATE, Circuit, Operation, Original
 from sopverify.evidence.loop_note import LoopNote
 from sopverify.loops.leaving import leaving_of
-from sopverify.loops.region import Prefix
+from sopverify.loops.region import Prefix, Region
 from sopverify.loops.replacement import Replacement, summed
+from sopverify.loops.synthesis import Aim
 from sopverify.loops.tree import Loop, Node, Statement, Wires, changed_by, live_at_test, loops_in, tree_of
 from sopverify.loops.unroll import rounds_to_unroll, unrolled
 
-_SUM_WORK = 15 * SECOND
+_EFFORTS = ((1 << 7, 8), (1 << 12, math.inf))
+"""The most entries of a sum's isometry, and the most rounds. A few rounds are easier than a large sum."""
+_SUM_WORK = 10 * SECOND
+_CLOSE, _CLOSEST = 1e-7, 1e-12
 _INNER_SHARE = 1 / 256
 """Of the accuracy of a loop, for the loops in its body, whose error every round repeats."""
 
@@ -97,40 +103,42 @@ class _Resolver:
         """Adds what stands for the loop to the prefix, and returns its distance."""
         if prefix.value(loop.test) is False:
             return 0.0
-        at_test = live_at_test(loop, after)
+        name, at_test = self._circuit.name, live_at_test(loop, after)
         body, body_distance = self.loop_free(loop.body, Prefix(), at_test, accuracy * _INNER_SHARE)
         body_distance += ROUNDING_PER_GATE * _length(loop) * self._circuit.has_rounded_gates
         test = self._unless_stuck(loop.test, body)
         region, places = prefix.region_of(test, body, after)
-        found: Replacement | None = None
-        try:
-            share = self._budget.share(_SUM_WORK)
-            found = summed(region, body_distance, self._trapped_bit, accuracy, self._new_bit, share)
-        except (TooLarge, DoesNotApply, OutOfWork) as error:
-            obstacle = "it takes too long" if isinstance(error, OutOfWork) else str(error)
-        if not found or found.distance > max(accuracy, 1e-7):
-            leaving = leaving_of(Loop(test, body, loop.line), body_distance, self._budget)
-            if leaving:
-                rounds = rounds_to_unroll(leaving, max(accuracy, 1e-12) / 2, len(body))
-                distance = leaving.chance_of_more_than(rounds) + body_distance * leaving.expected_rounds
-                if not found or distance < found.distance / 10:
+        leaving = cache(lambda: leaving_of(Loop(test, body, loop.line), body_distance, self._budget))
+        for most_entries, most_rounds in _EFFORTS:
+            found, obstacle = self._summed(region, body_distance, Aim(accuracy, most_entries))
+            if (not found or found.distance > max(accuracy, _CLOSE)) and (bound := leaving()):
+                rounds = rounds_to_unroll(bound, max(accuracy, _CLOSEST) / 2, len(body))
+                distance = bound.chance_of_more_than(rounds) + body_distance * bound.expected_rounds
+                if rounds <= most_rounds and (not found or distance < found.distance / 10):
                     self._budget.spend(10 * rounds * len(body))
                     for statement in unrolled(test, body, loop.line, at_test, rounds, self._new_bit()):
                         prefix.add(statement)
-                    self.notes.append(
-                        LoopNote(self._circuit.name, loop.line, "unrolled", distance, 0.0, rounds)
-                    )
+                    self.notes.append(LoopNote(name, loop.line, "unrolled", distance, 0.0, rounds))
                     return distance
-        if not found:
-            raise Unsummable(
-                f"the loop at {self._circuit.name}:{loop.line} cannot be summed, as {obstacle}, "
-                "and no bound on its rounds was found"
-            )
-        prefix.remove(places)
-        for operation in found.operations + self._flag_if_trapped(found):
-            prefix.add(Statement(operation, loop.line))
-        self.notes.append(LoopNote(self._circuit.name, loop.line, "summed", found.distance, found.never_ends))
-        return found.distance
+            if found:
+                prefix.remove(places)
+                for operation in found.operations + self._flag_if_trapped(found):
+                    prefix.add(Statement(operation, loop.line))
+                self.notes.append(LoopNote(name, loop.line, "summed", found.distance, found.never_ends))
+                return found.distance
+        raise Unsummable(
+            f"the loop at {name}:{loop.line} cannot be summed, as {obstacle}, and no bound on its rounds was found"
+        )
+
+    def _summed(self, region: Region, body_distance: float, aim: Aim) -> tuple[Replacement | None, str]:
+        """The sum, or what stands in its way."""
+        try:
+            share = self._budget.share(_SUM_WORK)
+            return summed(region, body_distance, self._trapped_bit, aim, self._new_bit, share), ""
+        except (TooLarge, DoesNotApply) as obstacle:
+            return None, str(obstacle)
+        except OutOfWork:
+            return None, "that takes too long"
 
     def _unless_stuck(self, test: Logic, body: list[Statement]) -> Logic:
         """A run that an inner loop has trapped leaves the outer one too."""

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,9 +20,15 @@ from sopverify.loops.branches import State
 
 _NOISE = 1e-9
 _MOST_CHOI_WIRES = 10
-_MOST_ISOMETRY_ENTRIES = 1 << 12
 _WORK_PER_ISOMETRY_ENTRY = 400
 _SNAP = 1e-12
+
+
+class Aim(NamedTuple):
+    accuracy: float
+    """Parts of the channel that are lighter than this may be left out."""
+    most_entries: int
+    """Of an isometry. It takes about two gates for each."""
 
 
 class _Wire(NamedTuple):
@@ -57,10 +63,10 @@ def operations_for(
     inputs: Sequence[int],
     qubits: Sequence[int],
     bits: Sequence[int],
-    accuracy: float,
+    aim: Aim,
     budget: Budget,
 ) -> list[Operation]:
-    """A channel from `inputs` to `qubits` and `bits`. Parts lighter than `accuracy` may be left out."""
+    """A channel from `inputs` to `qubits` and `bits`."""
     chois = {state: choi for state, choi in chois.items() if np.trace(choi).real > _NOISE / 1000}
     if not chois:
         raise TooLarge("it was not seen to end")
@@ -78,7 +84,7 @@ def operations_for(
         whole[index, :, index] += choi
     factors = _factors(_Channel(whole.reshape(1 << len(wires), -1), wires))
     some = next(iter(chois))
-    return [operation for factor in factors for operation in _realised(factor, accuracy, budget)] + [
+    return [operation for factor in factors for operation in _realised(factor, aim, budget)] + [
         Operation(ASSIGN, bit=bit, value=TRUE if bit in some else FALSE) for bit in bits if bit not in varying
     ]
 
@@ -101,18 +107,18 @@ def _factors(channel: _Channel) -> list[_Channel]:
     return [channel, *states]
 
 
-def _realised(channel: _Channel, accuracy: float, budget: Budget) -> list[Operation]:
+def _realised(channel: _Channel, aim: Aim, budget: Budget) -> list[Operation]:
     """An isometry onto the outputs and some qubits that are discarded, then a measurement for each bit."""
     bits, qubits, inputs = map(channel.numbers, ("bit", "qubit", "input"))
     if not bits and not qubits:
         return []
     spare = [qubit for qubit in inputs if qubit not in qubits]
-    stack = _kraus_operators(channel.choi, 1 << len(bits), 1 << len(inputs), accuracy)
+    stack = _kraus_operators(channel.choi, 1 << len(bits), 1 << len(inputs), aim.accuracy)
     discarded = max((stack.shape[1] - 1).bit_length(), len(spare) - len(bits))
     scratch = count(-1, -1)
     helpers = spare + [next(scratch) for _ in range(len(bits) + discarded - len(spare))]
     fresh = [qubit for qubit in helpers + qubits if qubit not in inputs]
-    if 1 << len(fresh) + 2 * len(inputs) > _MOST_ISOMETRY_ENTRIES:
+    if 1 << len(fresh) + 2 * len(inputs) > aim.most_entries:
         raise TooLarge("its sum is too large to write as gates")
     tensor = np.pad(stack, [(0, 0), (0, (1 << discarded) - stack.shape[1]), (0, 0)])
     order = [(helpers + qubits).index(qubit) for qubit in fresh + inputs]
@@ -146,20 +152,22 @@ def _gates(isometry: Array, qubits: list[int]) -> list[Operation]:
         return []
     if len(qubits) == 1:
         return [_one_qubit_gate(isometry, qubits[0])]
-    from qiskit import QuantumCircuit, transpile
     from qiskit.circuit.library import Isometry
 
-    circuit = QuantumCircuit(len(qubits))
-    circuit.append(Isometry(isometry, 0, 0), circuit.qubits)
-    flat = transpile(circuit, basis_gates=["u", "cx"], optimization_level=0, qubits_initially_zero=False)
-    return [
-        gate(
-            item.name,
-            *(qubits[-1 - flat.find_bit(q).index] for q in item.qubits),
-            angles=map(_angle, item.params),
-        )
-        for item in flat.data
-    ]
+    return list(_plain_gates(Isometry(isometry, 0, 0).definition, qubits[::-1]))
+
+
+def _plain_gates(circuit: Any, qubits: list[int]) -> Iterator[Operation]:
+    """Follows Qiskit's definitions, since its transpiler takes seconds to load."""
+    qubit_of = dict(zip(circuit.qubits, qubits, strict=True))
+    for item in circuit.data:
+        operands = [qubit_of[qubit] for qubit in item.qubits]
+        if item.name == "cx":
+            yield gate("cx", *operands)
+        elif len(operands) == 1 and item.matrix is not None:
+            yield _one_qubit_gate(item.matrix, operands[0])
+        else:
+            yield from _plain_gates(item.operation.definition, operands)
 
 
 def _one_qubit_gate(isometry: Array, qubit: int) -> Operation:
