@@ -21,7 +21,7 @@ _MAX_QUBITS = 2
 _MAX_LINES = 30
 
 
-class _Sighting(NamedTuple):
+class _Narrowing(NamedTuple):
     """The space lies on these wires just before, or just after, the gate of this line."""
 
     wires: tuple[int, ...]
@@ -35,11 +35,11 @@ def locate_slip(problem: Problem, budget: Budget) -> tuple[Fault, ...]:
     space = _changes(form)
     if not space:
         return ()
-    found = [list(_sightings(side, space, budget)) for side in (problem.a, problem.b)]
+    found = [list(_narrowings(side, space, budget)) for side in (problem.a, problem.b)]
     if not any(found):
         return ()
-    least = min(len(one.wires) for sightings in found for one in sightings)
-    in_a, in_b = ([one for one in sightings if len(one.wires) == least] for sightings in found)
+    least = min(len(one.wires) for narrowings in found for one in narrowings)
+    in_a, in_b = ([one for one in narrowings if len(one.wires) == least] for narrowings in found)
     side, first = (problem.b, in_b[0]) if in_b else (problem.a, in_a[0])
     names = tuple(side.names.get(wire, "an ancilla") for wire in first.wires)
     description = f"a Clifford gate on {', '.join(names)} is missing or wrong"
@@ -65,7 +65,7 @@ def _changes(form: RotationForm) -> list[Pauli]:
     return list(basis.values()) or [Pauli(x, z)] * bool(x | z)
 
 
-def _sightings(side: Dilation, space: Sequence[Pauli], budget: Budget) -> Iterator[_Sighting]:
+def _narrowings(side: Dilation, space: Sequence[Pauli], budget: Budget) -> Iterator[_Narrowing]:
     """One for each gate that meets the space while it is narrow."""
     number = {wire: position for position, wire in enumerate(side.inputs)}
     form = RotationForm(len(number), 0, budget)
@@ -85,8 +85,8 @@ def _sightings(side: Dilation, space: Sequence[Pauli], budget: Budget) -> Iterat
         support = support.difference(changed) | holding(changed)
         wires = min(support, before, key=len)
         if len(wires) <= _MAX_QUBITS:
-            yield _Sighting(tuple(side.inputs[wire] for wire in sorted(wires)), line)
+            yield _Narrowing(tuple(side.inputs[wire] for wire in sorted(wires)), line)
 
 
-def _lines(sightings: Sequence[_Sighting]) -> tuple[int, ...]:
-    return tuple(sorted({one.line for one in sightings} - {0}))[:_MAX_LINES]
+def _lines(narrowings: Sequence[_Narrowing]) -> tuple[int, ...]:
+    return tuple(sorted({one.line for one in narrowings} - {0}))[:_MAX_LINES]

@@ -63,11 +63,12 @@ def locate(
         return unread + tuple(fault for fault in faults if fault.description)
     if is_pinned(faults) or not dossier.is_refuted or problem.parameters:
         return faults
-    if not is_far and "miter" not in dossier.findings:
-        # A stray rotation fits wherever it commutes to, but the miter tells which gate has no partner.
-        return also(_by_miter, _QUICK / 2)
     if may_be_a_slip and not any(fault.description for fault in faults):
-        return also(_by_slip, one_pass)
+        faults = also(_by_slip, one_pass)
+    is_vague = not is_far or all(fault.is_guess for fault in faults)
+    if is_vague and not is_pinned(faults) and "miter" not in dossier.findings:
+        # A stray rotation fits wherever it commutes to, but the miter tells which gate has no partner.
+        return also(_by_miter, one_pass)
     return faults
 
 

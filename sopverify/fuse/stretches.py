@@ -117,7 +117,7 @@ def _multiplied(stretches: list[Stretch], source: list[Operation], budget: Budge
     firsts, statement_of = _classified(map(id, gates))
     statements = [gates[index] for index in firsts]
     firsts, kind_of = _classified(map(attrgetter("name", "angles", "controls"), statements))
-    budget.spend(300 + 2 * len(gates) + 5 * len(statements))
+    budget.spend(300 + 2.5 * len(gates) + 8 * len(firsts))
     table, errors = _embedded([statements[index] for index in firsts])
     kinds = kind_of[statement_of]
     lengths = np.array([len(stretch.gates) for stretch in plain])

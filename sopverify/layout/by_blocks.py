@@ -108,7 +108,7 @@ def _as_compiled(operation: Operation) -> list[Operation]:
     return [gate("h", c), *half, *half, gate("h", c), *phases]
 
 
-class _Fit(NamedTuple):
+class _Tryout(NamedTuple):
     blocks_left: int
     mismatch: float
     """How far the one-wire gates at the end are from cancelling."""
@@ -178,7 +178,7 @@ class _Placer:
         spare = sorted(wires, key=lambda w: not self._a.width <= w < len(self._a.wires))
         return {**renaming, **{wire: next(free) for wire in spare if wire not in renaming}}
 
-    def trial(self, renaming: Mapping[int, int], backwards: bool = False, widest: int = MAX_WIRES) -> _Fit:
+    def trial(self, renaming: Mapping[int, int], backwards: bool = False, widest: int = MAX_WIRES) -> _Tryout:
         a, b = self._a, self._b
         blocks = [a.blocks_within(set(renaming)), b.blocks_within(set(renaming.values()))]
         if backwards:
@@ -191,7 +191,7 @@ class _Placer:
         frontier, _ = sweep(blocks, frames, _SLACK, self._budget, widest)
         left = sum(map(len, blocks)) - sum(len(move.blocks) for move in frontier.moves)
         frames = frontier.factors
-        return _Fit(left, sum(map(self._mismatch, frames)), {f.wires[A][0]: f.wires[B][0] for f in frames})
+        return _Tryout(left, sum(map(self._mismatch, frames)), {f.wires[A][0]: f.wires[B][0] for f in frames})
 
     def _mismatch(self, frame: Factor) -> float:
         last = self._b.tail(frame.wires[B][0]) @ frame.matrix @ dagger(self._a.tail(frame.wires[A][0]))

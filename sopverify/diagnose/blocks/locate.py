@@ -18,7 +18,7 @@ from sopverify.linalg.dense import IDENTITY, dagger, kron
 from sopverify.methods.blocks.closing import Closed, Closing, isometry
 from sopverify.methods.blocks.factor import A, B, Factor, joined
 from sopverify.methods.blocks.frontier import Move
-from sopverify.methods.blocks.middle import Section
+from sopverify.methods.blocks.middle import Segment
 from sopverify.methods.blocks.search import SLACK
 
 _MAX_FAULTS = 10
@@ -107,12 +107,12 @@ class _Locator:
             )
         part_at = {link.wires[B]: one.part for one in traceable for link in one.part.exits}
         for operator in least.operators[:_MAX_FAULTS]:
-            part = next((part_at[wire] for wire in operator.wires[B] if wire in part_at), Section())
+            part = next((part_at[wire] for wire in operator.wires[B] if wire in part_at), Segment())
             yield self._traced(track, Sighting(least.position, [operator]), part)
         if not operators:
             yield from (self._whole_part(one.part) for one in traceable)
 
-    def _leftover(self, part: Section, noise: float) -> list[Factor]:
+    def _leftover(self, part: Segment, noise: float) -> list[Factor]:
         """What B has too many, just after its blocks of a part."""
         ratio = isometry(part, B, self._budget) @ dagger(isometry(part, A, self._budget))
         exits = sorted(part.exits, key=lambda link: not link.is_classical)
@@ -134,7 +134,7 @@ class _Locator:
             stops += stops_of(side.source, None, tail.pieces, scratch)
         return Track(side.source, stops, noise, self._budget), position
 
-    def _traced(self, track: Track, start: Sighting, part: Section) -> Fault:
+    def _traced(self, track: Track, start: Sighting, part: Segment) -> Fault:
         """The gates that best account for one operator."""
         sightings = [one for one in track.sightings(start) if one.position >= 0]
         least = min((one.weight for one in sightings), default=0)
@@ -204,7 +204,7 @@ class _Locator:
             partners.update((block, recent) for side, block in taken if side == B)
         return partners
 
-    def _lines_facing(self, block: Block | None, sighting: Sighting, part: Section) -> tuple[int, ...]:
+    def _lines_facing(self, block: Block | None, sighting: Sighting, part: Segment) -> tuple[int, ...]:
         """The lines of A that stand where a block of B does, or for None where its last gates do."""
         if block is not None:
             return self._lines(A, self._partners.get(block) or part.blocks[A])
@@ -232,7 +232,7 @@ class _Locator:
         places = {place for index in last if index is not None for place in gates[index].qubits}
         return tuple(dict.fromkeys(self._name(place, side) for place in sorted(places)))[:_MAX_FAULTS]
 
-    def _whole_part(self, part: Section, wires: Sequence[int] = ()) -> Fault:
+    def _whole_part(self, part: Segment, wires: Sequence[int] = ()) -> Fault:
         free = [[block for block in blocks if block.angle is not None] for blocks in part.blocks]
         if any(free):
             return Fault(self._lines(A, free[A]), self._lines(B, free[B]), self._qubits(free))
@@ -249,7 +249,7 @@ class _Locator:
     def _wires_with_suffix(self) -> set[int]:
         return self._middle.wires_with_suffix
 
-    def partings(self, part: Section) -> list[Fault]:
+    def partings(self, part: Segment) -> list[Fault]:
         """Where the sweep from the start stopped, and the one from the end."""
         if part.block_count <= _FEW_BLOCKS:
             return [self._whole_part(part)]

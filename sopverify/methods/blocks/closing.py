@@ -19,7 +19,7 @@ from sopverify.linalg.checked import phases_of, widest_gap
 from sopverify.linalg.dense import dagger, kron, norm
 from sopverify.linalg.rounding import above, below
 from sopverify.methods.blocks.factor import A, B
-from sopverify.methods.blocks.middle import Middle, Section
+from sopverify.methods.blocks.middle import Middle, Segment
 
 _MAX_WIRES = 8
 _MAX_WORK = 2e7
@@ -44,7 +44,7 @@ class Spread(NamedTuple):
 class Closed(NamedTuple):
     """On any input, B's output is within `angle` of e^{i·phase} times A's, but for what is not observed."""
 
-    part: Section
+    part: Segment
     angle: float
     phase: float = 0.0
     rounding: float = 0.0
@@ -57,7 +57,7 @@ class Closing:
 
     middle: Middle
     closed: list[Closed]
-    unclosed: list[Section]
+    unclosed: list[Segment]
     """The parts that are too large, or that hold free parameters."""
     error: float
     """The middle's, and the rounding in the closed parts."""
@@ -114,14 +114,14 @@ def _error(middle: Middle, closed: list[Closed]) -> float:
     return above((middle.error + rounding) * math.exp(2 * drift) + PHASE_ROUNDING, _BOUND_OPERATIONS)
 
 
-def isometry(part: Section, side: int, budget: Budget) -> Array:
+def isometry(part: Segment, side: int, budget: Budget) -> Array:
     """From the entries to the exits, classical ones first, and then the garbage."""
     if side not in part.isometries:
         part.isometries[side] = _multiplied_out(part, side, budget)
     return part.isometries[side]
 
 
-def _multiplied_out(part: Section, side: int, budget: Budget) -> Array:
+def _multiplied_out(part: Segment, side: int, budget: Budget) -> Array:
     wires = [link.wires[side] for link in part.entries] + part.zeros[side]
     starts = [link.gates[side] for link in part.entries] + [_KET_ZERO] * len(part.zeros[side])
     matrix = reduce(kron, starts)
@@ -135,18 +135,18 @@ def _multiplied_out(part: Section, side: int, budget: Budget) -> Array:
     return dense.rows_led_by(positions, matrix)
 
 
-def _width(part: Section) -> int:
+def _width(part: Segment) -> int:
     return len(part.entries) + max(map(len, part.zeros))
 
 
-def is_small(part: Section, max_work: float = _MAX_WORK) -> bool:
+def is_small(part: Segment, max_work: float = _MAX_WORK) -> bool:
     width = _width(part)
     if width > _MAX_WIRES or part.block_count * 4**width > max_work:
         return False
     return all(block.angle is None and not block.controls for side in part.blocks for block in side)
 
 
-def _close(part: Section, budget: Budget) -> Closed:
+def _close(part: Segment, budget: Budget) -> Closed:
     a, b = isometry(part, A, budget), isometry(part, B, budget)
     rounding = _rounding(part)
     budget.spend(300 + len(a) * a.size / (150 if part.is_unitary else 300))
@@ -162,7 +162,7 @@ def _close(part: Section, budget: Budget) -> Closed:
     return Closed(part, _angle_of(gap), dense.argument(unseen[0, 0, 0]), rounding)
 
 
-def _rounding(part: Section) -> float:
+def _rounding(part: Segment) -> float:
     """One product for each block, one for each end of each wire of each side, and at most 8 to compare them.
 
     Each is charged threefold. That also covers an eigenvalue's error as an arc, which is within π/2 of its
@@ -172,7 +172,7 @@ def _rounding(part: Section) -> float:
     return (part.block_count + 4 * width + 8) * dense.rounding(1 << width)
 
 
-def _close_wire(part: Section) -> Closed:
+def _close_wire(part: Segment) -> Closed:
     """`_close` in plain numbers, for a wire that no block touches. Most parts are such."""
     (start,), (end,) = part.entries, part.exits
     a, b = (times(flattened(end.gates[side]), flattened(start.gates[side])) for side in (A, B))

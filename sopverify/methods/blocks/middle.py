@@ -29,7 +29,7 @@ class Link(NamedTuple):
 
 
 @dataclass
-class Section:
+class Segment:
     """A problem made of blocks. Each side acts by its entry gates, its blocks, and its exit gates."""
 
     entries: list[Link] = field(default_factory=list)
@@ -48,7 +48,7 @@ class Section:
     def block_count(self) -> int:
         return len(self.blocks[A]) + len(self.blocks[B])
 
-    def components(self) -> list[Section]:
+    def components(self) -> list[Segment]:
         """The tensor factors that both sides have."""
         roots = _Roots()
         for link in self.entries + self.exits:
@@ -56,11 +56,11 @@ class Section:
         for side in (A, B):
             for wires in {block.wires for block in self.blocks[side]}:
                 roots.join((side, wire) for wire in wires)
-        parts: dict[Hashable, Section] = {}
+        parts: dict[Hashable, Segment] = {}
 
-        def part_at(side: int, wire: int) -> Section:
+        def part_at(side: int, wire: int) -> Segment:
             root = roots.find((side, wire))
-            return parts.get(root) or parts.setdefault(root, Section())
+            return parts.get(root) or parts.setdefault(root, Segment())
 
         for link in self.entries:
             part_at(A, link.wires[A]).entries.append(link)
@@ -99,7 +99,7 @@ class Middle:
     """Both circuits are, within `error` in all, A's prefix, then their side of `part`, then A's suffix."""
 
     sides: tuple[Fused, Fused]
-    part: Section
+    part: Segment
     error: float
     early_moves: Sequence[Move] = ()
     late_moves: Sequence[Move] = ()
@@ -134,7 +134,7 @@ def whole(problem: Problem, budget: Budget) -> Middle:
     """The middle before any sweep."""
     width = max(len(problem.a.wires), len(problem.b.wires))
     a, b = (_fused(side, width, bool(problem.parameters), budget) for side in (problem.a, problem.b))
-    part = Section(
+    part = Segment(
         [Link(wires) for wires in zip(a.source.inputs, b.source.inputs, strict=True)],
         [
             Link((x, y), (a.tails[x].matrix, b.tails[y].matrix), output in problem.classical)
@@ -155,7 +155,7 @@ def _fused(dilation: Dilation, width: int, has_parameters: bool, budget: Budget)
     return fuse(padded, budget, has_parameters=has_parameters)
 
 
-def _with_partners(part: Section, a: Fused, b: Fused, budget: Budget) -> Section:
+def _with_partners(part: Segment, a: Fused, b: Fused, budget: Budget) -> Segment:
     """Pairs the zero wires by the outputs that they end on and the wires that they meet, not by order.
 
     Wires that start together are then paired as garbage too.
