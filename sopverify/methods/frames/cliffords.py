@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain, combinations
 
 from sopverify.budget import Budget
-from sopverify.linalg.parity import lowest
+from sopverify.linalg.parity import dependencies, lowest
 from sopverify.linalg.paulis import Pauli, Rotation
 from sopverify.linalg.tableau import Tableau
 from sopverify.methods.frames.form import QUARTER
 
-_FEW_WIRES = 16
+_FEW_WIRES = 20
 """Folding onto more wires than this helps no method, and scatters what was local."""
 
 
@@ -55,15 +55,29 @@ def _next_axis(now: Sequence[Pauli], wanted: Sequence[Pauli], moved: Sequence[in
     return Pauli.hermitian(image.x ^ goal.x, image.z ^ goal.z)
 
 
+def span_of(axes: Iterable[Pauli]) -> int:
+    """The dimension of the space that they span. They fit on that many wires, or on as few as half."""
+    distinct = {axis[:2] for axis in axes}
+    shift = max((x.bit_length() for x, _ in distinct), default=0)
+    return len(distinct) - len(dependencies(enumerate(x | z << shift for x, z in distinct)))
+
+
 def folded(
     rotations: Sequence[Rotation], width: int, budget: Budget
 ) -> tuple[list[Rotation], list[Rotation]]:
     """Quarter turns K on the first `width` positions, and K·R·K† for each rotation R.
 
     Each axis in turn has its part on the unclaimed positions turned onto one of them, which it then claims.
+    The first axis that anticommutes with it there is turned onto the same position.
     """
     axes, folding = [axis for axis, _ in rotations], []
     unclaimed = (1 << width) - 1
+
+    def turn(x: int, z: int) -> None:
+        budget.spend(len(axes))
+        folding.append(Rotation(Pauli.hermitian(x, z), QUARTER))
+        axes[:] = [turned(axis, folding[-1].axis) for axis in axes]
+
     for index in range(len(axes)):
         x, z = axes[index].x & unclaimed, axes[index].z & unclaimed
         if not x | z:
@@ -73,12 +87,15 @@ def folded(
         if width - unclaimed.bit_count() > _FEW_WIRES:
             return [], list(rotations)
         if x | z != bit:
-            budget.spend(len(axes))
-            turn = Pauli.hermitian(x, z ^ bit) if x & bit else Pauli.hermitian(x ^ bit, z)
-            folding.append(Rotation(turn, QUARTER))
-            axes = [turned(axis, turn) for axis in axes]
-    plain = [Pauli.hermitian(axis.x, axis.z) for axis in axes]
-    return folding, [
-        Rotation(one, angle if one == axis else -angle)
-        for one, axis, (_, angle) in zip(plain, axes, rotations, strict=True)
-    ]
+            turn(*((x, z ^ bit) if x & bit else (x ^ bit, z)))
+        letter = Pauli(axes[index].x & bit, axes[index].z & bit)
+        partner = next((axis for axis in axes if axis.anticommutes(letter)), Pauli())
+        if (partner.x | partner.z) & unclaimed:
+            turn(partner.x & unclaimed | letter.x, partner.z & unclaimed | letter.z)
+    return folding, [plain(axis, angle) for axis, (_, angle) in zip(axes, rotations, strict=True)]
+
+
+def plain(axis: Pauli, angle: float) -> Rotation:
+    """A rotation about an axis that may have a minus sign."""
+    unsigned = Pauli.hermitian(axis.x, axis.z)
+    return Rotation(unsigned, angle if unsigned == axis else -angle)

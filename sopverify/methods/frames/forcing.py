@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sopverify.budget import Budget
-from sopverify.methods.frames.form import QUARTER
+from sopverify.methods.frames.form import NOISE, QUARTER
 from sopverify.methods.frames.planes import PLANE_OF, PLANES, Reals, Turn
 from sopverify.methods.frames.search import Nearby, Node
 
@@ -45,7 +45,7 @@ def _moves(node: Node, nearby: Nearby, floor: float) -> Iterator[tuple[float, No
         if not row.free:
             yield _OFFERED, node.after(Turn(plane, angle), row, dropped)
     entries = node.projector.tolist()
-    for plane, axis in enumerate(nearby.axes):
+    for plane in range(len(nearby.axes)):
         if plane in taken:
             continue
         start, end, _ = PLANES[plane]
@@ -54,21 +54,25 @@ def _moves(node: Node, nearby: Nearby, floor: float) -> Iterator[tuple[float, No
             one, two = entries[start][other], entries[end][other]
             if other not in (start, end) and min(abs(one), abs(two)) > floor:
                 angles.append(math.remainder(-math.atan2(two, one), QUARTER))
-        cost = _LIKELY if plane in offers or axis in nearby.form.merged_axes else _NEW
+        cost = _LIKELY if plane in offers or nearby.may_be_split(plane) else _NEW
         for angle in {round(angle, 7): angle for angle in angles}.values():
             yield cost, node.after(Turn(plane, angle))
 
 
 def _eliminated(projector: Reals) -> tuple[Turn, ...]:
-    """Givens elimination, which brings a basis of the projector's range onto the first coordinates."""
     rank = round(projector.trace())
-    basis = np.linalg.eigh(projector)[1][:, -rank:]
-    word = []
-    for column in range(rank):
-        for other in range(column + 1, 6 if rank > 1 else 3):
-            plane = PLANE_OF[column, other]
+    size = 6 if rank > 1 else 3
+    return word_of(np.linalg.eigh(projector[:size, :size])[1][:, -rank:].T)
+
+
+def word_of(rows: Reals) -> tuple[Turn, ...]:
+    """Turns whose product begins with these orthonormal rows, by Givens elimination."""
+    basis, word = rows.T.copy(), []
+    for column in range(len(rows)):
+        for other in range(column + 1, len(basis)):
             angle = math.atan2(basis[other, column], basis[column, column])
-            cos, sin = math.cos(angle), math.sin(angle)
-            basis[[column, other]] = np.array([[cos, sin], [-sin, cos]]) @ basis[[column, other]]
-            word.append(Turn(plane, -angle if PLANES[plane].start == column else angle))
+            if abs(angle) > NOISE:
+                plane, cos, sin = PLANE_OF[column, other], math.cos(angle), math.sin(angle)
+                basis[[column, other]] = np.array([[cos, sin], [-sin, cos]]) @ basis[[column, other]]
+                word.append(Turn(plane, -angle if PLANES[plane].start == column else angle))
     return tuple(word)

@@ -66,7 +66,7 @@ class Form:
 
     def copy(self, wires: Iterable[int]) -> Form:
         form = Form(self.undo.renamed({wire: wire for wire in wires}), self.zeros, self.small)
-        form.error, form.merged_axes, form.history = self.error, set(self.merged_axes), list(self.history)
+        form.error, form.history = self.error, list(self.history)
         for row in self.stack:
             form.stack.push(Row(row.axis, row.angle, row.free, list(row.origins)))
         return form
@@ -129,7 +129,7 @@ class Form:
     def turned_round(self, undo: Tableau, zeros: int) -> Form:
         """The inverse of the rotations, followed by another Clifford."""
         form = Form(undo, zeros, self.small)
-        form.error, form.merged_axes = self.error, set(self.merged_axes)
+        form.error = self.error
         for row in reversed(list(self.stack)):
             form.stack.push(Row(row.axis, -row.angle, row.free and -row.free, list(row.origins)))
         return form

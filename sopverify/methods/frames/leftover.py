@@ -23,7 +23,7 @@ from sopverify.evidence.witness import Witness
 from sopverify.linalg.parity import members
 from sopverify.linalg.paulis import Rotation
 from sopverify.linalg.rounding import above
-from sopverify.methods.frames.cliffords import as_turns, folded
+from sopverify.methods.frames.cliffords import as_turns, folded, span_of
 from sopverify.methods.frames.pairing import Pairing
 from sopverify.methods.frames.pieces import Piece, one_wire_piece
 from sopverify.methods.frames.planes import spin_matrices
@@ -33,6 +33,7 @@ from sopverify.methods.method import Rest
 from sopverify.problem.problem import Dilation, Problem
 from sopverify.simulation.ladders import gates_of
 
+_NARROW = 12
 _SURPLUS = 40
 """One fault leaves fewer rows than this."""
 
@@ -44,6 +45,11 @@ class Leftover:
     before: list[Rotation]
     rotations: list[Rotation]
     error: float
+
+
+def is_narrow(leftover: Leftover) -> bool:
+    """Whether it is no more than one fault would leave."""
+    return span_of(axis for axis, _ in leftover.rotations) <= _NARROW
 
 
 def has_leftover(pairing: Pairing) -> bool:
@@ -62,7 +68,9 @@ def from_the_far_end(
     gates = spin_matrices(np.array(list(front.pending.values())))
     pieces = [*map(one_wire_piece, front.pending, gates), *left]
     form = front.form.turned_round(pairing.final_clifford(), 0)
-    return Sweep(form, front.pending, budget), [piece.inverse() for piece in reversed(pieces)]
+    return Sweep(form, front.pending, front.clues._replace(obstacles={}), budget), [
+        piece.inverse() for piece in reversed(pieces)
+    ]
 
 
 def between(pairing: Pairing, front: Sweep, left: Sequence[Piece], budget: Budget) -> Leftover | None:

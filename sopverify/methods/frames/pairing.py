@@ -5,11 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from sopverify.budget import Budget
+from sopverify.linalg.paulis import Pauli
 from sopverify.linalg.rounding import above
 from sopverify.linalg.tableau import Tableau
 from sopverify.methods.frames.closing import leftover_bound, look_alike, observables
 from sopverify.methods.frames.form import Form, identity_on
 from sopverify.methods.frames.pieces import Cut
+from sopverify.methods.frames.search import Clues
 from sopverify.methods.frames.steps import error_of
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.problem.problem import Dilation
@@ -25,23 +27,33 @@ class Pairing:
     target: Cut
     classical: frozenset[int]
     is_source_a: bool
+    small: float
+    """The angle up to which a rotation may be dropped, or a match may miss."""
 
     def sweep(self, budget: Budget) -> Sweep:
         """A sweep that is about to take the first piece. Its stack is the inverse of the source's."""
         budget.spend(10 * len(self.form.stack))
         side = self.target.side
         extra = (1 << len(side.wires)) - 1 >> len(self.source.wires) << len(self.source.wires)
-        return Sweep(self.form.turned_round(identity_on(side), self.form.zeros | extra), side.wires, budget)
+        form = self.form.turned_round(identity_on(side), self.form.zeros | extra)
+        form.small = self.small
+        return Sweep(form, side.wires, Clues(self.form.merged_axes, {}), budget)
 
     def upper_bound(self, sweep: Sweep, budget: Budget) -> float:
         """For a sweep that has taken all the pieces, and has settled."""
-        outputs = self.target.outputs
-        budget.spend(20 * len(outputs))
-        expected = observables(self.form.undo, self.ends[: len(outputs)], self.classical)
-        form = sweep.form
-        if not look_alike(expected, observables(form.undo, outputs, self.classical), form.zeros):
+        if not self.ends_alike(sweep, budget):
             return 1.0
-        return min(1.0, above(leftover_bound(form.stack, expected, budget) + self.error(sweep, budget)))
+        leftover = leftover_bound(sweep.form.stack, self._observed(), budget)
+        return 1.0 if leftover == 1 else min(1.0, above(leftover + self.error(sweep, budget)))
+
+    def ends_alike(self, sweep: Sweep, budget: Budget) -> bool:
+        """Whether no output can tell the Clifford of such a sweep from that of the source."""
+        budget.spend(20 * len(self.target.outputs))
+        observed = observables(sweep.form.undo, self.target.outputs, self.classical)
+        return look_alike(self._observed(), observed, sweep.form.zeros)
+
+    def _observed(self) -> list[Pauli]:
+        return observables(self.form.undo, self.ends[: len(self.target.outputs)], self.classical)
 
     def error(self, sweep: Sweep, budget: Budget) -> float:
         """All that has been charged, from the gates of both sides to the sweep as it stands."""
@@ -55,7 +67,8 @@ class Pairing:
         target = self.target
         positions = {wire: position for position, wire in enumerate(target.side.wires)}
         extra = dict.fromkeys(range(len(self.source.wires), len(positions)))
-        kept = {wire: positions[wire] for wire in target.garbage if positions[wire] in extra}
+        starts = zip(target.garbage, target.garbage_starts, strict=True)
+        kept = {wire: positions[start] for wire, start in starts if positions[start] in extra}
         others = [position for position in extra if position not in kept.values()]
         kept.update(zip([wire for wire in target.garbage if wire not in kept], others, strict=True))
         undo = self.form.undo.renamed(dict(zip(target.outputs, self.ends, strict=True)))

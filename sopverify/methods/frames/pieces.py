@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -12,12 +13,14 @@ import numpy as np
 from sopverify.budget import Budget, DoesNotApply
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import FLIP, Step, gate, local_steps, operation_of, renumbered
-from sopverify.circuit.matrices import Array
+from sopverify.circuit.matrices import Array, matrix_of
 from sopverify.circuit.model import Operation
 from sopverify.fuse import blocks
 from sopverify.fuse.fuser import fuse
 from sopverify.fuse.parameters import isolate_parameters
+from sopverify.fuse.stretches import batches
 from sopverify.linalg import dense
+from sopverify.linalg.rounding import above
 from sopverify.methods.frames.planes import Reals, orthogonals
 from sopverify.problem.problem import Dilation
 
@@ -25,6 +28,8 @@ _MAX_GATE_WIRES = 7
 """A phase on n wires is 2^n − 1 rotations."""
 _BATCH = 4096
 _UNIT: Array = np.eye(4, dtype=np.complex128)
+
+_Part = tuple[tuple[int, ...], Array, Sequence[blocks.Piece], Angle | None]
 
 
 @dataclass(slots=True, eq=False)
@@ -38,6 +43,11 @@ class Piece:
     gates: Sequence[blocks.Piece] = ()
     free: Angle | None = None
 
+    @property
+    def indices(self) -> list[int]:
+        """Those of its gates in their side. On each wire they are in order."""
+        return sorted(blocks.gate_indices(self.gates))
+
     def inverse(self) -> Piece:
         return Piece(
             self.wires, self.matrix.conj().T, self.orthogonal.T, self.gates, self.free and -self.free
@@ -46,12 +56,14 @@ class Piece:
 
 @dataclass(frozen=True)
 class Cut:
-    """A side as pieces, within `error` and up to a phase. A wire keeps its number wherever swaps take it."""
+    """A side as pieces, within `error` and up to a phase."""
 
     side: Dilation
     pieces: list[Piece]
     outputs: tuple[int, ...]
     garbage: tuple[int, ...]
+    garbage_starts: tuple[int, ...]
+    """A guess at the wire on which the content of each garbage wire began."""
     error: float
 
 
@@ -96,10 +108,27 @@ def _narrow_step(step: Step) -> Iterator[Operation]:
 
 
 def cut(side: Dilation, has_parameters: bool, budget: Budget) -> Cut:
-    """For a side that has been narrowed."""
+    """For a side that has been narrowed. A wire keeps its number wherever swaps take it."""
     fused = fuse(side, budget, has_parameters=has_parameters)
-    parts = [(block.wires, block.matrix, block.pieces, block.angle) for block in fused.blocks]
+    parts: list[_Part] = [(block.wires, block.matrix, block.pieces, block.angle) for block in fused.blocks]
     parts += [((wire,), tail.matrix, tail.pieces, None) for wire, tail in fused.tails.items()]
+    return Cut(fused.source, _pieces(parts, budget), fused.outputs, fused.garbage, fused.garbage, fused.error)
+
+
+def as_written(fused: Cut, budget: Budget) -> Cut:
+    """The same side with its swaps left in, so that each piece is one stretch of gates. No free angles."""
+    side, errors = fused.side, []
+    parts: list[_Part] = []
+    for batch in batches(side, False, (), budget):
+        plain = [stretch for stretch in batch.stretches if stretch.is_plain]  # The others are global phases.
+        for (wires, gates, _), kind in zip(plain, batch.kinds, strict=True):
+            parts.append((wires, batch.matrices[kind], [blocks.Gates(wires, wires, gates)], None))
+        errors += batch.errors
+    pieces = _pieces(parts, budget)
+    return Cut(side, pieces, side.outputs, side.garbage, fused.garbage, above(math.fsum(errors)))
+
+
+def _pieces(parts: Sequence[_Part], budget: Budget) -> list[Piece]:
     pieces = []
     for start in range(0, len(parts), _BATCH):
         batch = parts[start : start + _BATCH]
@@ -109,7 +138,13 @@ def cut(side: Dilation, has_parameters: bool, budget: Budget) -> Cut:
             batch, matrices, orthogonals(np.array(matrices)), strict=True
         ):
             pieces.append(Piece(wires, matrix, orthogonal, gates, free))
-    return Cut(fused.source, pieces, fused.outputs, fused.garbage, fused.error)
+    return pieces
+
+
+def gate_matrix(operation: Operation, wires: Sequence[int]) -> Array:
+    """A gate on some of one or two wires, as a 4×4 matrix."""
+    matrix = _on_two_wires(matrix_of(operation))
+    return matrix if operation.qubits[0] == wires[0] else dense.exchanged(matrix)
 
 
 def one_wire_piece(wire: int, matrix: Array) -> Piece:

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
 
 from sopverify.budget import Budget, DoesNotApply
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.trace import Stage
 from sopverify.methods.frames.form import form_of
-from sopverify.methods.frames.leftover import between, has_leftover, rest_of
+from sopverify.methods.frames.leftover import Leftover, between, has_leftover, is_narrow, rest_of
 from sopverify.methods.frames.pairing import Pairing
-from sopverify.methods.frames.pieces import cut, narrowed
+from sopverify.methods.frames.pieces import Piece, cut, narrowed
+from sopverify.methods.frames.several import several
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.methods.method import Rest, Task
-from sopverify.problem.problem import Problem
+from sopverify.problem.problem import Dilation, Problem
 
-_LEAST_SMALL, _MOST_SMALL = 3e-4, 5e-3
-"""The angles that count as small follow the tolerance, within these. Qiskit drops some of about 1e-4."""
+_SMALL = 3e-4
+"""Up to this angle a rotation may be missing, whatever the tolerance. Qiskit drops some of about 1e-4."""
+_COARSE = 2e-2
+"""The same for a last try, if the tolerance allows."""
+_GATES_PER_ANGLE = 10
 _SURPLUS = 30
 """A forced sweep gives up once it has added so many rows that nothing has cancelled."""
 
@@ -25,31 +31,55 @@ def search(task: Task, budget: Budget) -> Iterator[Finding | Rest]:
     problem = task.problem
     if problem.exact_phase:
         raise DoesNotApply("a frame has no global phase")
-    for pairing in pairings(problem, task.tolerance, budget):
+    tried: list[tuple[float, Pairing, Leftover | None]] = []
+    for pairing in pairings(problem, budget):
         front = pairing.sweep(budget)
         left = front.advance(pairing.target.pieces)
-        whole = front.copy()
-        if whole.force(left, _SURPLUS):
-            whole.settle()
-            if (upper := pairing.upper_bound(whole, budget)) < 1:
-                yield _finding(pairing, whole, upper)
+        yield from _proofs(pairing, front.copy(), left, budget)
+        leftover = None
         if has_leftover(pairing) and not problem.parameters:
             leftover = between(pairing, front, left, budget)
-            if leftover and (rest := rest_of(pairing, leftover, budget)):
-                yield rest
+            if leftover and is_narrow(leftover):
+                yield from _rests(pairing, [leftover], budget)
+        tried.append((len(front.form.stack) / (1 + len(pairing.form.stack)), pairing, leftover))
+    _, pairing, leftover = min(tried, key=lambda one: one[0])
+    if task.tolerance > _SMALL:
+        coarse = replace(pairing, small=min(task.tolerance, _COARSE))
+        yield from _proofs(coarse, coarse.sweep(budget), coarse.target.pieces, budget)
+    if has_leftover(pairing) and not problem.parameters and not (leftover and is_narrow(leftover)):
+        yield from _rests(pairing, chain(several(pairing, budget), [leftover] if leftover else []), budget)
 
 
-def pairings(problem: Problem, tolerance: float, budget: Budget) -> Iterator[Pairing]:
-    """The side with fewer gates is more likely the source."""
+def _proofs(pairing: Pairing, sweep: Sweep, pieces: Sequence[Piece], budget: Budget) -> Iterator[Finding]:
+    if sweep.force(pieces, _SURPLUS):
+        sweep.settle()
+        if (upper := pairing.upper_bound(sweep, budget)) < 1:
+            yield _finding(pairing, sweep, upper)
+
+
+def _rests(pairing: Pairing, leftovers: Iterable[Leftover], budget: Budget) -> Iterator[Rest]:
+    for leftover in leftovers:
+        if rest := rest_of(pairing, leftover, budget):
+            yield rest
+
+
+def pairings(problem: Problem, budget: Budget) -> Iterator[Pairing]:
+    """The simpler side is more likely the source."""
     has_parameters = bool(problem.parameters)
     sides = [narrowed(side, has_parameters, budget) for side in (problem.a, problem.b)]
-    is_a_shorter = len(problem.a.gates) <= len(problem.b.gates)
-    for is_source_a in (is_a_shorter, not is_a_shorter):
+    budget.spend(problem.gate_count / 3)
+    is_a_simpler = _intricacy(problem.a) <= _intricacy(problem.b)
+    for is_source_a in (is_a_simpler, not is_a_simpler):
         source, target = sides if is_source_a else sides[::-1]
-        form = form_of(source, budget)
-        form.small = min(max(tolerance, _LEAST_SMALL), _MOST_SMALL)
-        pieces = cut(target, has_parameters, budget)
-        yield Pairing(source, form, source.outputs + source.garbage, pieces, problem.classical, is_source_a)
+        form, pieces = form_of(source, budget), cut(target, has_parameters, budget)
+        yield Pairing(
+            source, form, source.outputs + source.garbage, pieces, problem.classical, is_source_a, _SMALL
+        )
+
+
+def _intricacy(side: Dilation) -> int:
+    """Resynthesis may save gates, but it leaves more angles than it found."""
+    return len(side.gates) + _GATES_PER_ANGLE * len({gate.angles for gate in side.gates})
 
 
 def _finding(pairing: Pairing, sweep: Sweep, upper: float) -> Finding:

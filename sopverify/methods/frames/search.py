@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from sopverify.budget import Budget
@@ -18,7 +18,7 @@ from sopverify.methods.frames.planes import CROSSES, ENTRIES, PLANES, Reals, Tur
 from sopverify.methods.frames.stack import Row
 
 _MAX_NODES = 600
-_LOOK_FURTHER = 3
+_LOOK_FURTHER = 4
 """After a match that is near but not exact, the search tries words with so many more rows."""
 
 
@@ -26,6 +26,13 @@ class Match(NamedTuple):
     word: tuple[Turn, ...]
     miss: float
     """About twice the error of taking it."""
+    debt: int = 0
+    """Weighs the turns that leave something on the stack for later pieces to cancel."""
+
+    def beats(self, other: Match) -> bool:
+        if max(self.miss, NOISE) < other.miss / 2:
+            return True
+        return self.debt < other.debt and self.miss <= max(2 * other.miss, NOISE)
 
 
 class Node(NamedTuple):
@@ -67,14 +74,24 @@ class Offer(NamedTuple):
     dropped: frozenset[Row]
 
 
+class Clues(NamedTuple):
+    merged_axes: Container[tuple[int, int]]
+    """Those on which rotations of the source were merged. The target may have kept them apart."""
+    obstacles: dict[Row, Row]
+    """Remembers, from piece to piece, a row that was found in the way of another."""
+    max_debt: float = math.inf
+    """At 0, no piece may take a part of a row. A stray rotation then shows at once."""
+
+
 class Nearby:
     """The rows of a form that lie on one or two wires in its present frame."""
 
-    def __init__(self, form: Form, wires: Sequence[int], obstacles: dict[Row, Row]) -> None:
-        """`obstacles` remembers, from piece to piece, a row that was found in the way of another."""
+    def __init__(self, form: Form, wires: Sequence[int], clues: Clues) -> None:
         self.form = form
+        self.max_debt = clues.max_debt
+        self._merged_axes = clues.merged_axes
         self._wires = wires
-        self._obstacles = obstacles
+        self._obstacles = clues.obstacles
         spheres = []
         for wire in wires:
             (x1, z1, _), (x2, z2, _) = form.undo.of_x(wire), form.undo.of_z(wire)
@@ -100,6 +117,12 @@ class Nearby:
                     )[1]
                 offers[plane] = Offer(row, -self._signs[plane] * row.angle, needs[1] - used)
         return offers
+
+    def may_be_split(self, plane: int) -> bool:
+        """Whether a turn in this plane that cancels no row is likely to be made up for, or to be harmless."""
+        return plane < len(self.axes) and (
+            self.axes[plane] in self._merged_axes or self.axes[plane] == (0, 0)
+        )
 
     def _needs(self, row: Row) -> tuple[frozenset[Row], frozenset[Row]] | None:
         """The rows in its way to use, and those to drop. None if one is out of reach."""
@@ -132,12 +155,11 @@ def best_match(projector: Reals, nearby: Nearby, budget: Budget) -> Match:
         budget.spend(30)
         offers = nearby.offers(node.used)
         match = _finished(node, offers, nearby)
-        if match.miss < best.miss / 2:
+        if match.debt <= nearby.max_debt and match.beats(best):
             best = match
-            if best.miss <= NOISE:
+            if best.miss <= NOISE and not best.debt:
                 break
-            if best.miss <= nearby.form.small:
-                depth = len(node.word) + _LOOK_FURTHER
+            depth = len(node.word) + _LOOK_FURTHER * (1 + bool(best.debt))
         for plane, (row, angle, dropped) in offers.items():
             if not row.free and len(seen) < _MAX_NODES and (used := node.used | {row}) not in seen:
                 seen.add(used)
@@ -163,29 +185,26 @@ def _finished(node: Node, offers: dict[int, Offer], nearby: Nearby) -> Match:
         ):
             chosen.append(plane)
             dropped |= offer.dropped
-        elif size > form.small and plane < len(nearby.axes) and _may_return(nearby.axes[plane], form):
+        elif size > form.small and nearby.may_be_split(plane):
             chosen.append(plane)
         else:
             left += size * size
     left = math.sqrt(left)
     if left > form.small:
         return Match((), math.inf)
-    turns = []
+    turns, debt = [], 0
     for plane in chosen:
-        angle = node.solved(plane)
+        angle = excess = node.solved(plane)
         if offer := offers.get(plane):
             excess = math.remainder(angle - offer.angle, QUARTER)
             if abs(excess) <= NOISE:
                 angle = offer.angle
             elif abs(entries[plane]) > form.small:
                 angle = math.remainder(offer.angle + excess, math.tau)
+        if min(abs(excess), abs(angle)) > form.small:
+            debt += 1 if nearby.may_be_split(plane) else 3
         turns.append(Turn(plane, angle))
-    return Match((*node.word, *turns), left + _size_of(dropped))
-
-
-def _may_return(axis: tuple[int, int], form: Form) -> bool:
-    """Whether a turn about an axis that has no ready row is likely to be harmless, or to be undone later."""
-    return axis in form.merged_axes or axis == (0, 0)
+    return Match((*node.word, *turns), left + _size_of(dropped), debt)
 
 
 def _size_of(rows: frozenset[Row]) -> float:

@@ -83,6 +83,12 @@ def error_of(steps: Sequence[Step], budget: Budget) -> float:
     return above(math.fsum(errors), 4)
 
 
+def size_of(word: Sequence[Turn], budget: Budget) -> float:
+    """A bound on the distance of a word from the identity, in the operator norm, at the best phase."""
+    (distance,) = _distances(_products([word]), _products([()]), budget)
+    return above(distance + _STEP_ROUNDING + len(word) * _TURN_ROUNDING, 2)
+
+
 def _side_by_side(first: Array, second: Array) -> Array:
     product: Array = first[:, :, None, :, None] * second[:, None, :, None, :]
     return product.reshape(-1, 4, 4)

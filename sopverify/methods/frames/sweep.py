@@ -13,25 +13,24 @@ from sopverify.methods.frames.forcing import forced_word
 from sopverify.methods.frames.form import NOISE, QUARTER, Form
 from sopverify.methods.frames.pieces import Piece, one_wire_piece
 from sopverify.methods.frames.planes import COSETS, ENTRIES, PLANE_OF, PLANES, Z_PLANE, Reals, Turn, matrix_of
-from sopverify.methods.frames.search import Nearby, best_match
-from sopverify.methods.frames.stack import Row
+from sopverify.methods.frames.search import Clues, Nearby, best_match
 from sopverify.methods.frames.steps import SETTLED, Step
 
 
 class Sweep:
     """The pieces taken so far are the words that went into `form`, followed by the `pending` gates."""
 
-    def __init__(self, form: Form, wires: Iterable[int], budget: Budget) -> None:
+    def __init__(self, form: Form, wires: Iterable[int], clues: Clues, budget: Budget) -> None:
         self.form = form
         self.steps: list[Step] = []
         self.pending = dict.fromkeys(wires, SETTLED)
         self._budget = budget
-        self._obstacles: dict[Row, Row] = {}
+        self.clues = clues
         self._both = np.eye(6)
 
     def copy(self) -> Sweep:
         self._budget.spend(10 * len(self.form.stack) + len(self.steps) // 50)
-        sweep = Sweep(self.form.copy(self.pending), (), self._budget)
+        sweep = Sweep(self.form.copy(self.pending), (), self.clues._replace(obstacles={}), self._budget)
         sweep.steps, sweep.pending = list(self.steps), dict(self.pending)
         return sweep
 
@@ -134,7 +133,7 @@ class Sweep:
 
     def _word(self, projector: Reals, wires: Sequence[int], by_force: bool) -> tuple[Turn, ...] | None:
         self._budget.spend(40)
-        nearby = Nearby(self.form, wires, self._obstacles)
+        nearby = Nearby(self.form, wires, self.clues)
         match = best_match(projector, nearby, self._budget)
         if match.miss < math.inf:
             return match.word

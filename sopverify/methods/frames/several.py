@@ -1,0 +1,114 @@
+"""Leftovers for a target with several faults.
+
+Once the sweep is past them all, the target is the source's own rotations with some extras between. Faults
+that lie far apart in a scrambling circuit leave no small leftover together. But taking an extra out moves the
+target by no more than its size. So the faults that lie close together are kept, and the others are charged.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+
+from sopverify.budget import Budget
+from sopverify.linalg.paulis import Pauli, Rotation
+from sopverify.linalg.rounding import LIBM, above
+from sopverify.methods.frames.cliffords import span_of
+from sopverify.methods.frames.leftover import Leftover
+from sopverify.methods.frames.pairing import Pairing
+from sopverify.methods.frames.pieces import as_written
+from sopverify.methods.frames.repairs import Extra, repaired
+from sopverify.methods.frames.sweep import Sweep
+
+_MAX_CHOICES = 64
+_MAX_RESTS = 3
+
+
+def extras_of(pairing: Pairing, budget: Budget) -> tuple[Pairing, Sweep, list[Extra]] | None:
+    """The target is the source with these extras, within the error of the sweep."""
+    pairing = replace(pairing, target=as_written(pairing.target, budget))
+    for max_debt in (0, math.inf):
+        sweep = pairing.sweep(budget)
+        sweep.clues = sweep.clues._replace(max_debt=max_debt)
+        found = repaired(sweep, pairing.target.side, pairing.target.pieces, budget)
+        if found and pairing.ends_alike(found[0], budget):
+            break
+    else:
+        return None
+    sweep, extras = found
+    form = sweep.form
+    # The source still has the inverse of each row, from the top down. The target lacks those.
+    for row in reversed(list(form.stack)):
+        if row.is_below(form.small):
+            form.drop(row)
+        else:
+            extras.append(
+                Extra(
+                    [Rotation(row.axis, row.angle)], abs(row.angle) / 2, len(form.history), len(sweep.steps)
+                )
+            )
+            form.add(row.axis, -row.angle, None, [])
+    assert not form.stack
+    return pairing, sweep, extras
+
+
+def several(pairing: Pairing, budget: Budget) -> Iterator[Leftover]:
+    """The narrowest first, of those that keep more than they charge. Last comes the one that keeps all."""
+    if not (found := extras_of(pairing, budget)):
+        return
+    pairing, sweep, extras = found
+    error, common = pairing.error(sweep, budget), sweep.form.history
+    choices = [
+        kept for count in range(len(extras), 0, -1) for kept in combinations(range(len(extras)), count)
+    ]
+    leftovers = []
+    for kept in choices[:_MAX_CHOICES]:
+        charged = _distance([extra for k, extra in enumerate(extras) if k not in kept])
+        if charged < 0.9 * _distance([extras[k] for k in kept]):
+            leftovers.append(_leftover(common, [extras[k] for k in kept], above(error + charged), budget))
+    ranked = sorted(leftovers[1:], key=lambda one: span_of(axis for axis, _ in one.rotations))
+    yield from ranked[:_MAX_RESTS] + leftovers[:1]
+
+
+def _distance(extras: Sequence[Extra]) -> float:
+    """A bound on what these do to the distance, wherever they stand.
+
+    A unitary within s of the identity has its eigenvalues within the angle 2·asin(s/2) of 1. Such angles add
+    up under products and conjugation, and the distance is at most the sine of their sum.
+    """
+    angle = math.fsum(2 * math.asin(min(1.0, extra.size / 2)) for extra in extras) * (1 + 2 * LIBM)
+    return math.sin(min(angle, math.pi / 2)) * (1 + 2 * LIBM)
+
+
+def _leftover(common: Sequence[Rotation], extras: Sequence[Extra], error: float, budget: Budget) -> Leftover:
+    """A common rotation moves to either end if it commutes with all that stays on its way there."""
+    before = list(common[: extras[0].time])
+    staying: list[tuple[Rotation, bool]] = []
+    axes: list[Pauli] = []
+    for index, extra in enumerate(extras):
+        staying += [(rotation, True) for rotation in extra.rotations]
+        axes += [axis for axis, _ in extra.rotations]
+        for rotation in common[extra.time : extras[min(index + 1, len(extras) - 1)].time]:
+            if _crosses(rotation, axes, budget):
+                staying.append((rotation, False))
+            else:
+                before.append(rotation)
+    axes = []
+    between = []
+    for rotation, is_extra in reversed(staying):
+        if is_extra:
+            axes.append(rotation.axis)
+        if is_extra or _crosses(rotation, axes, budget):
+            between.append((rotation, is_extra))
+    undoing = [Rotation(axis, -angle) for (axis, angle), is_extra in between if not is_extra]
+    return Leftover(before, [rotation for rotation, _ in reversed(between)] + undoing, error)
+
+
+def _crosses(rotation: Rotation, axes: list[Pauli], budget: Budget) -> bool:
+    """Whether it anticommutes with one of the axes, which it then joins."""
+    budget.spend(2 + len(axes) / 20)
+    if crosses := any(map(rotation.axis.anticommutes, reversed(axes))):
+        axes.append(rotation.axis)
+    return crosses
