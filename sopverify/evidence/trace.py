@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,6 +16,11 @@ class TraceStep(NamedTuple):
     """What the rule acted on, such as "y3, y7"."""
     term: str = ""
     """The term after the step, if it is small."""
+    lines_a: tuple[int, ...] = ()
+    lines_b: tuple[int, ...] = ()
+    """The source lines whose gates the step cancelled."""
+    error: float = 0.0
+    """What the step added to the bound on the distance."""
 
 
 @dataclass
@@ -37,3 +43,12 @@ class Stage:
         self.rules[rule] += 1
         if self.steps is not None and self.wants_steps:
             self.steps.append(TraceStep(rule, variables, term))
+
+    def record_cancelled(
+        self, rule: str, qubits: str, lines_a: Iterable[int], lines_b: Iterable[int], error: float
+    ) -> None:
+        """A step on gates and not on a term. Lines may repeat, and 0 is no line."""
+        self.rules[rule] += 1
+        if self.steps is not None and self.wants_steps:
+            in_a, in_b = (tuple(sorted(set(lines) - {0})) for lines in (lines_a, lines_b))
+            self.steps.append(TraceStep(rule, qubits, "", in_a, in_b, float(error)))

@@ -139,7 +139,7 @@ def test_reduction_keeps_to_its_budget():
 def test_a_trace_gives_each_rule_with_its_variables_and_the_term_after_it():
     stage = Stage("reduce", steps=[])
     reduce_term(parse("1/4 sum[y0..y2] (-1)^(y0*(x0 + y1)) |y1><x0|"), stage=stage)
-    assert stage.steps == [
+    assert [step[:3] for step in stage.steps] == [
         ("Elim", "y2", "1/2 Σ[y0, y1] e^(2πi(x0·y0/2 + y0·y1/2)) |y1⟩⟨x0|"),
         ("HH", "y0, y1", "|x0⟩⟨x0|"),
     ]
