@@ -11,7 +11,7 @@ from benchmarks import tables
 from benchmarks.measure import TOOLS, run_tool
 from benchmarks.pair import prepare_pairs
 
-DEFAULT_LIMITS = {"race": 60.0, "scale": 120.0, "scale-small": 10.0}
+DEFAULT_LIMITS = {"race": 60.0, "loops": 60.0, "scale": 120.0, "scale-small": 10.0}
 SCALE_TOOLS = ("sopverify", "stim", "scan")
 
 
@@ -46,6 +46,8 @@ def run_suite(suite, arguments, limit):
 def write_report(suite, rows, limit, output):
     if suite == "race":
         parts = [tables.grade_table(rows, limit), tables.race_ratios(rows, limit), tables.pair_table(rows)]
+    elif suite == "loops":
+        parts = [tables.pair_table(rows, shows_memory=True)]
     else:
         parts = [tables.scale_targets(rows), tables.pair_table(rows, shows_memory=True)]
     text = "\n\n".join([f"## {suite}", tables.setting(limit), *parts]) + "\n"

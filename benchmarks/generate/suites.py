@@ -4,7 +4,7 @@ import re
 import sys
 from typing import NamedTuple
 
-from benchmarks.generate import compiled, dynamic, formulas, stabiliser
+from benchmarks.generate import compiled, dynamic, formulas, loops, stabiliser
 from benchmarks.generate.draft import with_fault
 from benchmarks.pair import DESCRIPTION, Pair
 
@@ -75,7 +75,16 @@ SMALL_SCALE = [
     )
 ]
 
-SUITES = {"race": RACE, "scale": SCALE, "scale-small": SMALL_SCALE}
+LOOPS = [
+    *_family("until success", loops.until_success, (5, 4), (60, 30), (25, 12, "break"), (25, 12, "counted")),
+    *_family("until success", loops.until_success, (4, 3, "plain", "faulty"), (30, 15, "break", "faulty")),
+    *_family("active reset", loops.active_reset, (7,), (200,), (3, "faulty"), (80, "faulty")),
+    *_family("compiled loop", loops.compiled_loop, (4, 1), (50, 2), (6, 3, "line"), (24, 2, "line")),
+    *_family("compiled loop", loops.compiled_loop, (2, 1, "full", "faulty"), (4, 2, "line", "faulty")),
+    *_family("compiled loop", loops.compiled_loop, (20, 1, "full", "faulty")),
+]
+
+SUITES = {"race": RACE, "loops": LOOPS, "scale": SCALE, "scale-small": SMALL_SCALE}
 
 
 def prepare(suite, pattern, cache):

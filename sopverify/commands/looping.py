@@ -220,11 +220,9 @@ def _by_stand_ins(
             result.tolerance, result.hints = options.tolerance, ()
             if result.lower > options.tolerance:
                 result.verdict = Verdict.NOT_EQUIVALENT
-            elif result or not is_last:
+            elif result:
                 result.verdict = Verdict.UNKNOWN
-                result.reason = (
-                    f"The loops were replaced only to within {error:.2g}, which the tolerance is below."
-                )
+                result.reason = f"The loops could be taken out only with an error of {error:.2g}."
         else:
             result.reason = "Too many runs go on beyond the rounds that could be unrolled."
         lower, upper = max(lower, result.lower), min(upper, result.upper)

@@ -84,15 +84,16 @@ class _Resolver:
         self, nodes: Sequence[Node], prefix: Prefix, after: Wires, accuracy: float
     ) -> tuple[list[Statement], float]:
         self._budget.spend(10 * len(nodes))
-        live, live_after = after.copy(), []
+        live, live_after, needed = after.copy(), [], []
         for node in reversed(nodes):
             if isinstance(node, Loop):
                 live_after.append(live.copy())
                 live = live_at_test(node, live)
-            else:
-                live.step_back(node.operation)
+            elif not live.step_back(node.operation) and node.operation.name == ASSIGN:
+                continue  # It would only keep a loop from taking in the statements before it.
+            needed.append(node)
         distance, share = 0.0, accuracy / max(1, len(live_after))
-        for node in nodes:
+        for node in reversed(needed):
             if isinstance(node, Loop):
                 distance += self._replace(node, prefix, live_after.pop(), share)
             else:
@@ -127,7 +128,8 @@ class _Resolver:
                 self.notes.append(LoopNote(name, loop.line, "summed", found.distance, found.never_ends))
                 return found.distance
         raise Unsummable(
-            f"the loop at {name}:{loop.line} cannot be summed, as {obstacle}, and no bound on its rounds was found"
+            f"the loop at {name}:{loop.line} cannot be summed, as {obstacle}, "
+            "and no bound on its rounds was found"
         )
 
     def _summed(self, region: Region, body_distance: float, aim: Aim) -> tuple[Replacement | None, str]:

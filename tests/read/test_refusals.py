@@ -52,7 +52,7 @@ REFUSED = [
     (3, "▸x q[2:1];", "empty"),
     (3, "x ▸$0;", "mixed"),
     (3, "▸x q[c];", "depends on a measurement"),
-    (3, "▸U(c, 0, 0) q[0];", "depends on a measurement"),
+    (3, "bit[11] w; ▸U(w, 0, 0) q[0];", "more than 10 measured bits"),
     (3, "float a = 1; ▸while (!c[0]) { a /= 2; c[0] = measure q[0]; }", "a real number changes"),
     (3, "▸extern f(int) -> int;", "extern"),
     (3, "▸defcal x $0 { play(d0, w); }", "pulse"),

@@ -11,6 +11,7 @@ from sopverify.circuit.model import Operation
 from sopverify.read import dialects, limits, modifiers, repeats
 from sopverify.read.classical import operators, values
 from sopverify.read.classical.flow import RETURN, Flow, Variable
+from sopverify.read.classical.measured_angles import with_measured_angles
 from sopverify.read.classical.reals import Weighted
 from sopverify.read.classical.values import Array, Type, Value, Wires
 from sopverify.read.composites import BuiltIn
@@ -68,15 +69,13 @@ class Calls:
         )
         angles = [self._angle(gate, position, argument) for position, argument in enumerate(call.arguments)]
         operands = [self.evaluator.qubits(operand) for operand in call.operands]
-        fixed = tuple(angle.base if isinstance(angle, Weighted) else angle for angle in angles)
-        operations = self._modified(gate, fixed, call.modifiers, controls)
-        self._apply(operations, operands)
-        for angle in angles:
-            if isinstance(angle, Weighted):
-                self._check_additive(gate, call)
-                for condition, weight in angle.terms:
-                    operations = self._modified(gate, (weight,), call.modifiers, controls)
-                    self.flow.if_else(condition, partial(self._apply, operations, operands), None)
+
+        def apply(fixed: tuple[Angle, ...]) -> None:
+            self._apply(self._modified(gate, fixed, call.modifiers, controls), operands)
+
+        is_rotation = isinstance(gate, BuiltIn) and gate.plain and gate.plain.name in modifiers.ROTATIONS
+        is_additive = bool(is_rotation) and all(modifier.kind != "pow" for modifier in call.modifiers)
+        with_measured_angles(self.flow, angles, is_additive, apply)
 
     def _angle(self, gate: Gate | BuiltIn, position: int, argument: nodes.Expression) -> Angle | Weighted:
         if isinstance(argument, nodes.Name) and re.fullmatch(dialects.LABEL, argument.name):
@@ -99,15 +98,6 @@ class Calls:
             raise Refusal("the number of controls is not positive", "Check the modifier.", modifier.kind)
         limits.QUBITS.check(count)
         return (int(modifier.kind == "ctrl"),) * count
-
-    def _check_additive(self, gate: Gate | BuiltIn, call: nodes.GateCall) -> None:
-        is_rotation = isinstance(gate, BuiltIn) and gate.plain and gate.plain.name in modifiers.ROTATIONS
-        if not is_rotation or any(modifier.kind == "pow" for modifier in call.modifiers):
-            raise Refusal(
-                f"an angle of '{call.name}' depends on a measurement",
-                "Only built-in rotations, such as p and rz, take such angles. Use 'if' or 'switch' instead.",
-                call.name,
-            )
 
     def _modified(
         self,
