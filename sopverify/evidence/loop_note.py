@@ -13,6 +13,6 @@ class LoopNote(NamedTuple):
     error: float
     """What that adds to the bounds on the distance. Inside another loop, it is added in each round."""
     never_ends: float | None
-    """The chance that it never ends, from the worst state before it, within `error`. None if not known."""
+    """At least the chance that it never ends, on any input, errors aside. None if not known."""
     rounds: int = 0
     """How many were unrolled."""

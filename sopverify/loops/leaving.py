@@ -51,7 +51,7 @@ def leaving_of(loop: Loop, body_distance: float, budget: Budget) -> Leaving | No
             for body in _with_weaker_tests(loop):
                 with suppress(TooLarge):
                     stays = (
-                        _chance_to_stay([*body, loop.test] * rounds, share) + rounds * body_distance + 1e-15
+                        chance_of_tests([*body, loop.test] * rounds, share) + rounds * body_distance + 1e-15
                     )
                     if stays < 1 - 1e-9:
                         found.append(Leaving(rounds, stays))
@@ -80,7 +80,7 @@ def _with_weaker_tests(loop: Loop) -> Iterator[Sequence[Node]]:
             return
 
 
-def _chance_to_stay(steps: Sequence[Node | Logic], budget: Budget) -> float:
+def chance_of_tests(steps: Sequence[Node | Logic], budget: Budget) -> float:
     """At least the chance that all the tests hold, whatever the state at the start.
 
     Walking back from the end, only what reaches a test is kept. The walk may stop anywhere, since the worst

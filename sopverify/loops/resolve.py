@@ -11,17 +11,28 @@ from typing import NamedTuple
 from sopverify.budget import SECOND, Budget, DoesNotApply, OutOfWork, TooLarge
 from sopverify.circuit import logic
 from sopverify.circuit.logic import Logic
-from sopverify.circuit.model import ASSIGN, ROUNDING_PER_GATE, Circuit, Operation, Original
+from sopverify.circuit.model import ASSIGN, RESET, ROUNDING_PER_GATE, Circuit, Operation, Original
 from sopverify.evidence.loop_note import LoopNote
-from sopverify.loops.leaving import leaving_of
+from sopverify.loops.leaving import chance_of_tests, leaving_of
 from sopverify.loops.region import Prefix, Region
 from sopverify.loops.replacement import Replacement, summed
 from sopverify.loops.synthesis import Aim
-from sopverify.loops.tree import Loop, Node, Statement, Wires, changed_by, live_at_test, loops_in, tree_of
+from sopverify.loops.tree import (
+    Loop,
+    Node,
+    Statement,
+    Wires,
+    changed_by,
+    live_at_test,
+    live_before,
+    loops_in,
+    tree_of,
+)
 from sopverify.loops.unroll import rounds_to_unroll, unrolled
 
 _EFFORTS = ((1 << 7, 8), (1 << 12, math.inf))
 """The most entries of a sum's isometry, and the most rounds. A few rounds are easier than a large sum."""
+_CHANCE_WORK = SECOND / 4
 _SUM_WORK = 10 * SECOND
 _CLOSE, _CLOSEST = 1e-7, 1e-12
 _INNER_SHARE = 1 / 256
@@ -47,15 +58,17 @@ def resolved(circuit: Circuit, zero_qubits: Iterable[int], accuracy: float, budg
     """Aims at a distance of `accuracy`, when the given qubits start in |0>. Raises GaveUp."""
     if not circuit.has_loops:
         return Resolved(circuit, None, ())
-    nodes = tree_of(circuit)
-    resolver = _Resolver(circuit, budget)
+    resolver, zero_qubits = _Resolver(circuit, budget), list(zero_qubits)
     outputs = Wires(set(range(circuit.qubit_count)), {b for r in circuit.bit_registers for b in r.indices})
     outputs.bits.add(resolver.never_bit)
-    statements, distance = resolver.loop_free(
-        nodes, Prefix(zero_qubits, range(resolver.bit_count)), outputs, accuracy
-    )
+    start = Prefix(zero_qubits, range(resolver.bit_count))
+    statements, distance = resolver.loop_free(tree_of(circuit), start, outputs, accuracy)
     operations = [statement.operation for statement in statements]
-    changed = changed_by(operations)
+    changed, chance = changed_by(operations), 0.0
+    if resolver.never_bit in changed.bits:
+        chance = _chance_of(resolver.never_bit, statements, zero_qubits, budget)
+    if chance < _CLOSEST * 100:  # The circuit all but never gets into a trap.
+        distance, chance = distance + chance, 0.0
     stand_in = replace(
         circuit,
         operations=operations,
@@ -64,9 +77,20 @@ def resolved(circuit: Circuit, zero_qubits: Iterable[int], accuracy: float, budg
         has_loops=False,
         stands_for=Original(circuit, min(1.0, 1.001 * distance), -min([0, *changed.qubits])),
     )
-    return Resolved(
-        stand_in, resolver.never_bit if resolver.never_bit in changed.bits else None, tuple(resolver.notes)
-    )
+    notes = [note._replace(never_ends=min(chance, note.never_ends or 0.0)) for note in resolver.notes]
+    return Resolved(stand_in, resolver.never_bit if chance else None, tuple(notes))
+
+
+def _chance_of(bit: int, statements: list[Statement], zero_qubits: list[int], budget: Budget) -> float:
+    """At least the chance that a bit ends as 1, on any input."""
+    live = live_before(statements, Wires(bits={bit}))
+    start = [Operation(RESET, (qubit,)) for qubit in zero_qubits]
+    start += [Operation(ASSIGN, bit=other, value=logic.FALSE) for other in sorted(live.bits)]
+    steps = [*(Statement(operation, 0) for operation in start), *statements]
+    try:
+        return min(1.0, chance_of_tests([*steps, logic.bit(bit)], budget.share(_CHANCE_WORK)) + 1e-15)
+    except (OutOfWork, TooLarge):
+        return 1.0
 
 
 class _Resolver:

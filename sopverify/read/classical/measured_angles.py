@@ -21,7 +21,7 @@ def with_measured_angles(
     is_additive: bool,
     apply: Callable[[tuple[Angle, ...]], None],
 ) -> None:
-    """A rotation, whose angles add up, is applied once for each bit. Another gate has a case for each value."""
+    """A rotation, whose angles add up, is applied once for each bit. Other gates have a case per value."""
     bases = tuple(angle.base if isinstance(angle, Weighted) else angle for angle in angles)
     terms = [angle.terms if isinstance(angle, Weighted) else () for angle in angles]
     if is_additive or not any(terms):
