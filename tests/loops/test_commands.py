@@ -44,7 +44,7 @@ def result_of(a, b, **options):
         # A variable counts the rounds that a flip counts too.
         (
             f"reset q[0]; m = 1; while (m) {{ x q[0]; {TOSS} }} c[0] = measure q[0];",
-            f"reset q[0]; uint[8] n = 0; m = 1; while (m) {{ n += 1; {TOSS} }} c[0] = n[0]; if (c[0]) x q[0];",
+            f"reset q[0]; uint[8] n; m = 1; while (m) {{ n += 1; {TOSS} }} c[0] = n[0]; if (c[0]) x q[0];",
         ),
         (
             f"m = 1; for int k in [0:2] {{ if (!m) break; c[k % 2] = m; rx(k) q[0]; {TOSS} }}",
