@@ -7,7 +7,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from sopverify.budget import SECOND, Budget, DoesNotApply, OutOfWork, TooLarge
-from sopverify.circuit.angle import ZERO
+from sopverify.circuit.angle import ONE, ZERO
 from sopverify.evidence.chance import Chance, Chances
 from sopverify.linalg.rounding import below
 from sopverify.methods.pathsum.inner_products import Channel, StillSymbolic, trace_of
@@ -63,7 +63,8 @@ def _by_sum(part: Dilation | Term, name: str, budget: Budget) -> Chance:
         raise never_succeeds(name, 0.0 if trace.is_exactly_zero else float(most))
     formula, exact = trace.formula(), None
     if formula and trace.exact:
-        exact = sum((angle.apply("cos") * size for angle, size in trace.exact.items()), ZERO)
+        parts = ((angle.apply("cos") if angle else ONE) * size for angle, size in trace.exact.items())
+        exact = sum(parts, ZERO)
     return Chance(float(trace.value.real), below(float(least)), formula, exact)
 
 

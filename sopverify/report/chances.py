@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import re
+
 from sopverify.evidence.chance import Chance
 
-_MAX_FORMULA = 60
+_FRACTION = re.compile(r"[0-9 /^]{1,40}")
 
 
 def chance_words(chance: Chance | None) -> str:
     if chance is None:
         return "not known"
     number = f"{chance.value:.6g}"
-    if not chance.formula or chance.formula == number or len(chance.formula) > _MAX_FORMULA:
+    # A sum of roots of unity says less to a reader than the number does.
+    if not chance.formula or chance.formula == number or not _FRACTION.fullmatch(chance.formula):
         return number
     return f"{chance.formula} ≈ {number}" if chance.value else chance.formula

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Sequence
 from typing import Any
@@ -60,7 +61,7 @@ def add_witness(page: Page, result: Result, files: Sequence[str]) -> None:
         return
     in_a, in_b = _told_apart(result.witness.probability_a, result.witness.probability_b)
     in_a, in_b = (
-        text if chance == 1 else f"{text} × {chance:.6g}"
+        text if math.isclose(chance, 1) else f"{text} × {chance:.6g}"
         for text, chance in zip((in_a, in_b), result.witness.chances, strict=True)
     )
     error = result.witness.error

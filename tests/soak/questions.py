@@ -18,7 +18,7 @@ def question_case(seed):
         case = _drawn(rng)
         try:
             if min(chances(case.a, case.b, **case.options, values={"alpha": 1, "beta": 2.2})) > RARE:
-                return replace(case, asks_each_method="postselect" not in case.options and seed % 4 == 0)
+                return replace(case, asks_each_method=seed % 2 == 0)
         except Refused:
             if not case.finds_layout and not case.story[-1].startswith("nudged") and rng.random() < 0.3:
                 return case
@@ -140,7 +140,11 @@ def _gadgets(rng, case):
             steps = [*plus, Op("cz", (qubit, spare)), op, Op("swap", (qubit, spare))]
         elif op.name in ("t", "tdg", "s", "rz", "p"):
             steps = [*plus, op._replace(qubits=(spare,)), Op("cx", (qubit, spare))]
-        elif rng.random() < 0.7:
+        elif rng.random() < 0.3:
+            # A sum of two unitaries, 1 and iZ, which is a multiple of a unitary itself.
+            turn = Op("ry", (spare,), (rng.choice(["pi/4", 0.8]),))
+            steps = [plus[0], turn, Op("crz", (spare, qubit), ("pi",)), turn, op]
+        elif rng.random() < 0.6:
             steps = [plus[0], op, Op("ry", (spare,), (rng.choice([0, "pi/4", 1.1]),))]
         else:
             steps = [plus[0], op, Op("cry", (qubit, spare), (rng.choice([1e-3, "pi/2"]),))]
