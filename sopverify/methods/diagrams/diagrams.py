@@ -25,8 +25,6 @@ _MAX_CACHE = 1 << 22
 _QUICK_NODES = 1 << 20
 _MOST_WAITS = 200
 _STACK_SIZE = "OXIDD_STACK_SIZE"
-_NODE_WORK = 0.3
-"""The work of making one node. Operations that make none are counted by their callers."""
 _DEPOSIT = 1 / 4
 """One operation may fill all the nodes and cannot be interrupted, so this share of many is paid for first."""
 
@@ -75,8 +73,10 @@ class Diagrams:
         self, order: Sequence[int], input_count: int, slots: Sequence[int], nodes: int, budget: Budget
     ) -> None:
         """`order` lists the places from the root down; `slots` counts the path variables of each."""
+        self._node_work = max(2, nodes.bit_length() - 17) / 10
+        """That of making a node, which grows as the tables outgrow the caches. Callers count the rest."""
         self._paid = int(nodes * _DEPOSIT) if nodes > _QUICK_NODES else 0
-        budget.spend(500 + sum(slots) + nodes / 300 + self._paid * _NODE_WORK)
+        budget.spend(500 + sum(slots) + nodes / 300 + self._paid * self._node_work)
         self._collections = 0
         self.budget = budget
         self._nodes = nodes
@@ -98,7 +98,7 @@ class Diagrams:
             self._pay_for_all()
             raise OutOfNodes(f"the decision diagrams need more than {self._nodes} nodes")
         if count > self._paid:
-            work, self._paid = work + (count - self._paid) * _NODE_WORK, count
+            work, self._paid = work + (count - self._paid) * self._node_work, count
         self.budget.spend(work)
         if count > self._collect_at:
             self._manager.gc()
@@ -109,7 +109,7 @@ class Diagrams:
     def _pay_for_all(self) -> None:
         """After an operation that filled the nodes."""
         unpaid, self._paid = self._nodes - self._paid, self._nodes
-        self.budget.spend(unpaid * _NODE_WORK)
+        self.budget.spend(unpaid * self._node_work)
 
     @contextmanager
     def until_full(self) -> Iterator[None]:

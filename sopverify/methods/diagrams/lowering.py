@@ -12,7 +12,7 @@ from sopverify.evidence.trace import Stage
 from sopverify.methods.diagrams.diagrams import Bdd, Diagrams, OutOfNodes
 from sopverify.methods.diagrams.discards import simplify_garbage
 from sopverify.methods.diagrams.pathsum import Formula, PathSum
-from sopverify.methods.diagrams.rules import expand_parity, isolate, round_slope, settle
+from sopverify.methods.diagrams.rules import isolate, round_slope, settle
 from sopverify.methods.diagrams.units import HALF_TURN, TURNS, Units
 from sopverify.problem.problem import Dilation
 
@@ -70,18 +70,13 @@ class Lowering:
             start = diagrams.variable(diagrams.inputs[place]) if is_free else None
             term.set_wire(wire, Formula(start or diagrams.constant(fixed.get(place, 0))))
         values = term.wires
-        earlier: dict[int, Formula] = {}  # What each wire held before its last flip.
         for number, (kind, wires, angle) in enumerate(self._steps(side)):
             diagrams.spend(8)
             if kind == PHASE:
                 term.add_angle(angle, term.product([values[wire] for wire in wires]))
             elif kind == FLIP:
                 fires = term.product([values[wire] for wire in wires[:-1]])
-                flipped = term.parity(values[wires[-1]], fires)
-                if flipped == earlier.get(wires[-1]) and not (flipped.paths or fires.paths):
-                    expand_parity(term, flipped, fires)
-                earlier[wires[-1]] = values[wires[-1]]
-                term.set_wire(wires[-1], flipped)
+                term.set_wire(wires[-1], term.parity(values[wires[-1]], fires))
             elif kind == HADAMARD:
                 self._hadamard(term, wires[0], places[wires[0]])
             else:

@@ -5,11 +5,9 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 
 from sopverify.evidence.finding import Finding
 from sopverify.methods.diagrams.compare import Comparison
-from sopverify.methods.diagrams.diagrams import Bdd
 from sopverify.methods.diagrams.lowering import Lowering, ReducedSide
 from sopverify.methods.diagrams.pathsum import TooManyPaths
 from sopverify.methods.diagrams.witnesses import with_error
@@ -20,7 +18,6 @@ FixedInputs = dict[int, int]
 
 _RANDOM_ROUNDS = 2
 _FREE_INPUTS = 8
-_HINTS = 4
 
 
 def random_probes(input_count: int) -> Iterator[FixedInputs]:
@@ -31,28 +28,6 @@ def random_probes(input_count: int) -> Iterator[FixedInputs]:
         for _ in range(_RANDOM_ROUNDS):
             fixed = generator.sample(range(input_count), max(0, input_count - free_count))
             yield {index: generator.getrandbits(1) for index in fixed}
-
-
-def hinted_probes(classical: ReducedSide, other: ReducedSide) -> list[FixedInputs]:
-    """The inputs on which the path variables that `other` has left are likely to matter."""
-    diagrams = other.term.diagrams
-    outputs = zip(classical.functions(classical.outputs), other.functions(other.outputs), strict=True)
-    unequal = islice((first ^ second for first, second in outputs if first != second), _HINTS)
-    probes = [dict(enumerate(diagrams.input_bits(diagrams.lightest(function)))) for function in unequal]
-    for function in islice(filter(diagrams.reads_inputs, _leftovers(other)), _HINTS):
-        # Where an input changes what the garbage is left with, its two values lose coherence.
-        free = next(i for i, variable in enumerate(diagrams.inputs) if diagrams.depends(function, variable))
-        bits = diagrams.input_bits(diagrams.lightest(diagrams.derivative(function, diagrams.inputs[free])))
-        probes.append({index: bit for index, bit in enumerate(bits) if index != free})
-    return probes
-
-
-def _leftovers(channel: ReducedSide) -> Iterator[Bdd]:
-    term = channel.term
-    for path in term.paths:
-        for derivative in term.derivative(path).values():
-            yield from (digit for _, digit in derivative.digits())
-    yield from channel.functions(channel.garbage)
 
 
 def run_probe(lowering: Lowering, problem: Problem, probe: FixedInputs, tolerance: float) -> Finding | None:

@@ -102,22 +102,6 @@ def isolate(term: PathSum, wires: Iterable[int], stage: Stage) -> None:
                 term.substitute(path, formula)
 
 
-def expand_parity(term: PathSum, first: Formula, second: Formula) -> None:
-    """θ·(f ⊕ g) = θ·f + θ·g − 2θ·fg.
-
-    This turns cx, rz, cx back into a controlled phase. The three phases that a Toffoli circuit puts on its
-    controls then cancel at once, where thousands of them would be hard to add up at the end.
-    """
-    parity = term.parity(first, second)
-    for sign, function in ((1, parity.function), (-1, ~parity.function)):
-        if (TURNS, function) in term.summands:
-            multiple = term.take((TURNS, function)).multiple
-            term.global_phase[TURNS] += multiple * (sign < 0)
-            term.add_phase(TURNS, sign * multiple, first)
-            term.add_phase(TURNS, sign * multiple, second)
-            term.add_phase(TURNS, -2 * sign * multiple, term.product([first, second]))
-
-
 def round_slope(term: PathSum, path: int, allowance: float, stage: Stage) -> None:
     """(round): y·(kπ/2 + ε) becomes y·kπ/2, when |ε| ≤ `allowance` and k and ε depend on inputs alone.
 

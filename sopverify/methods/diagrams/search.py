@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from itertools import chain
+from dataclasses import dataclass, replace
 
 from sopverify.budget import Budget, DoesNotApply, TooLarge
 from sopverify.circuit.angle import Angle
@@ -17,7 +16,7 @@ from sopverify.methods.diagrams.forms import Form, undone_forms
 from sopverify.methods.diagrams.lowering import Lowering, ReducedSide
 from sopverify.methods.diagrams.order import Order, candidate_orders, place_count, slot_counts
 from sopverify.methods.diagrams.pathsum import TooManyPaths
-from sopverify.methods.diagrams.probes import FixedInputs, hinted_probes, random_probes, run_probe
+from sopverify.methods.diagrams.probes import random_probes, run_probe
 from sopverify.methods.diagrams.units import Units
 from sopverify.methods.diagrams.witnesses import with_error
 from sopverify.methods.method import Task
@@ -64,7 +63,6 @@ class _Plan:
     """Whether more nodes could help."""
     is_compared: bool = False
     has_classical_side: bool = False
-    hints: list[FixedInputs] = field(default_factory=list)
 
     def best_orders(self) -> list[Order]:
         return sorted(self.progress, key=self.progress.__getitem__, reverse=True)
@@ -142,8 +140,6 @@ class _Search:
             found = Comparison(problem, a, b, {}, self.values).finding(self.tolerance)
             plan.is_compared = True
             return self._restored(found, plan.form, lowering)
-        if a.is_classical or b.is_classical:
-            plan.hints = hinted_probes(a, b) if a.is_classical else hinted_probes(b, a)
         return Finding()
 
     def _on_chosen_inputs(self, plan: _Plan) -> Iterator[Finding]:
@@ -151,7 +147,7 @@ class _Search:
             return
         values = self.values
         problem = plan.form.problem.bound(values) if values else plan.form.problem
-        for probe in chain(plan.hints, random_probes(len(problem.a.inputs))):
+        for probe in random_probes(len(problem.a.inputs)):
             lowering = self._lowering(plan, plan.best_orders()[0], _FEWEST_NODES)
             with lowering.diagrams.until_full():
                 found = run_probe(lowering, problem, probe, self.tolerance)

@@ -44,7 +44,7 @@ class Propagator:
             turned = []
             if held & crossed:
                 turned = [item for item in terms.items() if (item[0] & crossed).bit_count() & 1]
-                budget.spend(0.7 + len(terms) / 8 + 1.3 * len(turned))
+                budget.spend(0.7 + len(terms) / 6 + 1.7 * len(turned))
             if turned:
                 held |= key
                 for term, value in turned:

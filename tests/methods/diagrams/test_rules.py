@@ -50,17 +50,6 @@ def test_pure_rules_keep_the_matrix():
     assert used.keys() == {"HH", "ω", "ket"}
 
 
-@pytest.mark.parametrize("earlier", [[], [gate("t", 1)]])
-def test_a_phase_on_a_parity_or_its_negation_is_expanded(earlier):
-    flip = gate("cx", 0, 1)
-    negated = [gate("x", 1), flip, *earlier, gate("x", 1), flip]
-    side = dense.dilation([*negated, flip, gate("s", 1), flip], 2)
-    term = lowering_for(side).isometry(side, {})
-    first, second = map(term.diagrams.variable, term.diagrams.inputs)
-    assert not {first ^ second, ~(first ^ second)} & {function for _, function in term.summands}
-    assert np.allclose(dense.term_kraus(term, side.outputs, ()), dense.kraus(side))
-
-
 def test_an_unused_variable_doubles_the_term():
     side = dense.dilation([gate("t", 0)], 1)
     lowering = lowering_for(side)
