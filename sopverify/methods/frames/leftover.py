@@ -60,26 +60,17 @@ def has_leftover(pairing: Pairing) -> bool:
     return is_idle and not (pairing.classical or source.garbage)
 
 
-def from_the_far_end(
-    pairing: Pairing, front: Sweep, left: Sequence[Piece], budget: Budget
-) -> tuple[Sweep, list[Piece]]:
-    """A sweep that starts at the outputs, and the pieces that it has to take."""
+def from_the_far_end(pairing: Pairing, front: Sweep, left: Sequence[Piece], budget: Budget) -> Sweep | None:
+    """A sweep from the outputs to where the first one stands. None if it sticks far from there."""
     budget.spend(10 * len(front.form.stack) + 60 * len(front.pending))
     gates = spin_matrices(np.array(list(front.pending.values())))
     pieces = [*map(one_wire_piece, front.pending, gates), *left]
     form = front.form.turned_round(pairing.final_clifford(), 0)
-    return Sweep(form, front.pending, front.clues._replace(obstacles={}), budget), [
-        piece.inverse() for piece in reversed(pieces)
-    ]
-
-
-def between(pairing: Pairing, front: Sweep, left: Sequence[Piece], budget: Budget) -> Leftover | None:
-    """None if the two sweeps stay far apart."""
-    back, pieces = from_the_far_end(pairing, front, left, budget)
-    if not back.force(back.advance(pieces), _SURPLUS):
+    back = Sweep(form, front.pending, front.clues._replace(obstacles={}), budget)
+    if not back.force(back.advance(piece.inverse() for piece in reversed(pieces)), _SURPLUS):
         return None
     back.settle()
-    return leftover_of(pairing, front, back, budget)
+    return back
 
 
 def leftover_of(pairing: Pairing, front: Sweep, back: Sweep, budget: Budget) -> Leftover:

@@ -10,7 +10,14 @@ from sopverify.budget import Budget, DoesNotApply
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.trace import Stage
 from sopverify.methods.frames.form import form_of
-from sopverify.methods.frames.leftover import Leftover, between, has_leftover, is_narrow, rest_of
+from sopverify.methods.frames.leftover import (
+    Leftover,
+    from_the_far_end,
+    has_leftover,
+    is_narrow,
+    leftover_of,
+    rest_of,
+)
 from sopverify.methods.frames.pairing import Pairing
 from sopverify.methods.frames.pieces import Piece, cut, narrowed
 from sopverify.methods.frames.several import several
@@ -38,7 +45,8 @@ def search(task: Task, budget: Budget) -> Iterator[Finding | Rest]:
         yield from _proofs(pairing, front.copy(), left, budget)
         leftover = None
         if has_leftover(pairing) and not problem.parameters:
-            leftover = between(pairing, front, left, budget)
+            back = from_the_far_end(pairing, front, left, budget)
+            leftover = back and leftover_of(pairing, front, back, budget)
             if leftover and is_narrow(leftover):
                 yield from _rests(pairing, [leftover], budget)
         tried.append((len(front.form.stack) / (1 + len(pairing.form.stack)), pairing, leftover))

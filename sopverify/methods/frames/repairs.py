@@ -15,6 +15,7 @@ import numpy as np
 
 from sopverify.budget import Budget
 from sopverify.linalg.paulis import Rotation
+from sopverify.linalg.tableau import Tableau
 from sopverify.methods.frames.cliffords import plain
 from sopverify.methods.frames.forcing import word_of
 from sopverify.methods.frames.pieces import Piece, gate_matrix
@@ -43,6 +44,13 @@ class Extra(NamedTuple):
     """How much of the form's history comes before them."""
     step: int
     """How many steps do."""
+    undo: Tableau
+    """The inverse of the Clifford after those steps."""
+
+    @staticmethod
+    def before_next_step(sweep: Sweep, rotations: list[Rotation], size: float) -> Extra:
+        undo = sweep.form.undo.renamed({wire: wire for wire in sweep.pending})
+        return Extra(rotations, size, len(sweep.form.history), len(sweep.steps), undo)
 
 
 def repaired(
@@ -84,7 +92,7 @@ def _without_a_gate(
             ]
             for axis, _ in rotations:
                 form.zeros &= ~axis.x
-            extra = Extra(rotations, size_of(word, budget), len(form.history), len(trial.steps))
+            extra = Extra.before_next_step(trial, rotations, size_of(word, budget))
             trial.record(step)
             trial.steps[-1] = Step(piece, word + step.word, step.pending)
             yield trial, extra
@@ -134,9 +142,7 @@ def _with_a_row(sweep: Sweep, piece: Piece, budget: Budget) -> Iterator[tuple[Sw
     """The target lacks a rotation R if it has R†, which is the extra, and then R."""
     for row in islice(_in_the_way(sweep, piece, budget), _MAX_ROWS):
         trial = sweep.copy()
-        extra = Extra(
-            [Rotation(row.axis, row.angle)], abs(row.angle) / 2, len(trial.form.history), len(trial.steps)
-        )
+        extra = Extra.before_next_step(trial, [Rotation(row.axis, row.angle)], abs(row.angle) / 2)
         trial.form.add(row.axis, -row.angle, None, [])
         if trial.take(piece):
             yield trial, extra

@@ -10,12 +10,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, groupby
+from operator import attrgetter
 
 from sopverify.budget import Budget
+from sopverify.circuit.angle import PHASE_ROUNDING
 from sopverify.linalg.paulis import Pauli, Rotation
 from sopverify.linalg.rounding import LIBM, above
-from sopverify.methods.frames.cliffords import span_of
+from sopverify.methods.frames.cliffords import as_turns, span_of
 from sopverify.methods.frames.leftover import Leftover
 from sopverify.methods.frames.pairing import Pairing
 from sopverify.methods.frames.pieces import as_written
@@ -24,6 +26,7 @@ from sopverify.methods.frames.sweep import Sweep
 
 _MAX_CHOICES = 64
 _MAX_RESTS = 3
+_MAX_LAST = 12
 
 
 def extras_of(pairing: Pairing, budget: Budget) -> tuple[Pairing, Sweep, list[Extra]] | None:
@@ -32,26 +35,34 @@ def extras_of(pairing: Pairing, budget: Budget) -> tuple[Pairing, Sweep, list[Ex
     for max_debt in (0, math.inf):
         sweep = pairing.sweep(budget)
         sweep.clues = sweep.clues._replace(max_debt=max_debt)
-        found = repaired(sweep, pairing.target.side, pairing.target.pieces, budget)
-        if found and pairing.ends_alike(found[0], budget):
-            break
-    else:
-        return None
-    sweep, extras = found
-    form = sweep.form
-    # The source still has the inverse of each row, from the top down. The target lacks those.
-    for row in reversed(list(form.stack)):
+        if found := repaired(sweep, pairing.target.side, pairing.target.pieces, budget):
+            sweep, extras = found
+            last = _last_extra(pairing, sweep, budget)
+            if len(last.rotations) <= _MAX_LAST:
+                return pairing, sweep, extras + [last] * bool(last.rotations)
+    return None
+
+
+def _last_extra(pairing: Pairing, sweep: Sweep, budget: Budget) -> Extra:
+    """Empties the stack L of a sweep that has settled.
+
+    The target ends with T = S·E and the source with S·L†. So the target has L·E too much, before a common L†.
+    """
+    form, rotations = sweep.form, list[Rotation]()
+    if not pairing.ends_alike(sweep, budget):
+        rotations += as_turns(form.undo, pairing.final_clifford(), list(sweep.pending), budget)
+    for row in list(form.stack):
         if row.is_below(form.small):
             form.drop(row)
-        else:
-            extras.append(
-                Extra(
-                    [Rotation(row.axis, row.angle)], abs(row.angle) / 2, len(form.history), len(sweep.steps)
-                )
-            )
-            form.add(row.axis, -row.angle, None, [])
+    rows = list(form.stack)
+    rotations += [Rotation(row.axis, row.angle) for row in rows]
+    angles = (math.fsum(angle for _, angle in run) for _, run in groupby(rotations, attrgetter("axis")))
+    size = math.fsum(abs(math.remainder(angle, math.tau)) / 2 + PHASE_ROUNDING for angle in angles)
+    extra = Extra.before_next_step(sweep, rotations, above(size))
+    for row in reversed(rows):
+        form.add(row.axis, -row.angle, None, [])
     assert not form.stack
-    return pairing, sweep, extras
+    return extra
 
 
 def several(pairing: Pairing, budget: Budget) -> Iterator[Leftover]:
@@ -59,6 +70,8 @@ def several(pairing: Pairing, budget: Budget) -> Iterator[Leftover]:
     if not (found := extras_of(pairing, budget)):
         return
     pairing, sweep, extras = found
+    if not extras:
+        return
     error, common = pairing.error(sweep, budget), sweep.form.history
     choices = [
         kept for count in range(len(extras), 0, -1) for kept in combinations(range(len(extras)), count)
