@@ -58,10 +58,15 @@ def locate(
             faults, may_be_a_slip = also(_by_slip, one_pass), False
         if faults:
             return faults
+    is_swept = any(finding.refutes(task.tolerance) for finding in dossier.findings.get("frames", ()))
+    if is_swept and not unread and is_pinned(faults := also(_by_frames, 4 * one_pass)):
+        return faults
     faults = also(partial(_by_blocks, said, 2 * one_pass + _QUICK), 5 * one_pass)
     if unread and not is_pinned(faults):
         return unread + tuple(fault for fault in faults if fault.description)
     if is_pinned(faults) or not dossier.is_refuted or problem.parameters:
+        return faults
+    if not is_swept and is_pinned(faults := also(_by_frames, 4 * one_pass)):
         return faults
     if may_be_a_slip and not any(fault.description for fault in faults):
         faults = also(_by_slip, one_pass)
@@ -98,6 +103,12 @@ def _by_blocks(said: Sequence[Finding], sweeping: float, task: Task, budget: Bud
 
     kept = next((finding.closings for finding in said if isinstance(finding, Cancellation)), ())
     return locate(kept or closings_of(task, budget.share(sweeping)), task.tolerance, budget)
+
+
+def _by_frames(task: Task, budget: Budget) -> Faults:
+    from sopverify.diagnose.frames.locate import locate
+
+    return locate(task, budget)
 
 
 def _by_miter(task: Task, budget: Budget) -> Faults:

@@ -49,7 +49,8 @@ def undone(steps: Sequence[Step]) -> list[Passage]:
         before = tuple(pending.get(wire, SETTLED) for wire in piece.wires)
         passages.append(Passage(piece, tuple(Turn(plane, -angle) for plane, angle in reversed(word)), before))
         pending.update(zip(piece.wires, after, strict=True))
-    return sorted(reversed(passages), key=lambda passage: bool(passage.piece.gates))
+    passages.reverse()
+    return sorted(passages, key=lambda passage: bool(passage.piece.gates))
 
 
 def on_wires(

@@ -26,7 +26,7 @@ def locate(task: Task, budget: Budget) -> tuple[Fault, ...]:
     problem = task.problem
     if problem.parameters or (problem.a.garbage and problem.b.garbage):
         return ()
-    for pairing in pairings(problem, budget):
+    for pairing in pairings(problem, budget, is_a_first=True):
         if not pairing.source.garbage and (faults := _one(pairing, budget) or _several(pairing, budget)):
             return faults
     return ()
@@ -43,7 +43,14 @@ def _one(pairing: Pairing, budget: Budget) -> tuple[Fault, ...]:
     passages = [Passage(*step) for step in front.steps] + undone(back.steps)
     pinner = Pinner(pairing.target.side, 4 * noise, budget)
     fault = terms and _fault(pairing, list(_spots(terms, passages, len(front.steps), noise, pinner, budget)))
-    return (fault,) if fault else ()
+    if not fault:
+        return ()
+    origins = {origin for row in back.form.stack if not row.is_below(noise) for origin in row.origins}
+    lines = {pairing.source.lines[origin] for origin in origins if isinstance(origin, int)} - {0}
+    in_source = tuple(sorted(lines))[:_MAX_LINES]
+    if pairing.is_source_a:
+        return (fault if fault.description else replace(fault, lines_a=in_source),)
+    return (replace(fault, lines_b=in_source),)
 
 
 def _several(pairing: Pairing, budget: Budget) -> tuple[Fault, ...]:

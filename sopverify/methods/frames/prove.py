@@ -8,7 +8,6 @@ from itertools import chain
 
 from sopverify.budget import Budget, DoesNotApply
 from sopverify.evidence.finding import Finding
-from sopverify.evidence.trace import Stage
 from sopverify.methods.frames.form import form_of
 from sopverify.methods.frames.leftover import (
     Leftover,
@@ -22,6 +21,7 @@ from sopverify.methods.frames.pairing import Pairing
 from sopverify.methods.frames.pieces import Piece, cut, narrowed
 from sopverify.methods.frames.several import several
 from sopverify.methods.frames.sweep import Sweep
+from sopverify.methods.frames.trace import stage_of
 from sopverify.methods.method import Rest, Task
 from sopverify.problem.problem import Dilation, Problem
 
@@ -42,27 +42,31 @@ def search(task: Task, budget: Budget) -> Iterator[Finding | Rest]:
     for pairing in pairings(problem, budget):
         front = pairing.sweep(budget)
         left = front.advance(pairing.target.pieces)
-        yield from _proofs(pairing, front.copy(), left, budget)
+        yield from _proofs(pairing, front.copy(), left, task, budget)
         leftover = None
         if has_leftover(pairing) and not problem.parameters:
             back = from_the_far_end(pairing, front, left, budget)
-            leftover = back and leftover_of(pairing, front, back, budget)
+            leftover = leftover_of(pairing, front, back, budget) if back else None
             if leftover and is_narrow(leftover):
                 yield from _rests(pairing, [leftover], budget)
         tried.append((len(front.form.stack) / (1 + len(pairing.form.stack)), pairing, leftover))
     _, pairing, leftover = min(tried, key=lambda one: one[0])
     if task.tolerance > _SMALL:
         coarse = replace(pairing, small=min(task.tolerance, _COARSE))
-        yield from _proofs(coarse, coarse.sweep(budget), coarse.target.pieces, budget)
+        yield from _proofs(coarse, coarse.sweep(budget), coarse.target.pieces, task, budget)
     if has_leftover(pairing) and not problem.parameters and not (leftover and is_narrow(leftover)):
         yield from _rests(pairing, chain(several(pairing, budget), [leftover] if leftover else []), budget)
 
 
-def _proofs(pairing: Pairing, sweep: Sweep, pieces: Sequence[Piece], budget: Budget) -> Iterator[Finding]:
+def _proofs(
+    pairing: Pairing, sweep: Sweep, pieces: Sequence[Piece], task: Task, budget: Budget
+) -> Iterator[Finding]:
     if sweep.force(pieces, _SURPLUS):
         sweep.settle()
         if (upper := pairing.upper_bound(sweep, budget)) < 1:
-            yield _finding(pairing, sweep, upper)
+            source, target = "AB" if pairing.is_source_a else "BA"
+            reason = f"In a Clifford frame, the blocks of {target} hold the Pauli rotations of {source}."
+            yield Finding(reason, upper=upper, stages=[stage_of(pairing, sweep, task.trace, budget)])
 
 
 def _rests(pairing: Pairing, leftovers: Iterable[Leftover], budget: Budget) -> Iterator[Rest]:
@@ -71,13 +75,14 @@ def _rests(pairing: Pairing, leftovers: Iterable[Leftover], budget: Budget) -> I
             yield rest
 
 
-def pairings(problem: Problem, budget: Budget) -> Iterator[Pairing]:
-    """The simpler side is more likely the source."""
+def pairings(problem: Problem, budget: Budget, is_a_first: bool | None = None) -> Iterator[Pairing]:
+    """Each side as the source. Unless the caller says which goes first, the simpler one does."""
     has_parameters = bool(problem.parameters)
     sides = [narrowed(side, has_parameters, budget) for side in (problem.a, problem.b)]
-    budget.spend(problem.gate_count / 3)
-    is_a_simpler = _intricacy(problem.a) <= _intricacy(problem.b)
-    for is_source_a in (is_a_simpler, not is_a_simpler):
+    if is_a_first is None:
+        budget.spend(problem.gate_count / 3)
+        is_a_first = _intricacy(problem.a) <= _intricacy(problem.b)
+    for is_source_a in (is_a_first, not is_a_first):
         source, target = sides if is_source_a else sides[::-1]
         form, pieces = form_of(source, budget), cut(target, has_parameters, budget)
         yield Pairing(
@@ -88,12 +93,3 @@ def pairings(problem: Problem, budget: Budget) -> Iterator[Pairing]:
 def _intricacy(side: Dilation) -> int:
     """Resynthesis may save gates, but it leaves more angles than it found."""
     return len(side.gates) + _GATES_PER_ANGLE * len({gate.angles for gate in side.gates})
-
-
-def _finding(pairing: Pairing, sweep: Sweep, upper: float) -> Finding:
-    source, target = "AB" if pairing.is_source_a else "BA"
-    count = len(pairing.form.stack)
-    stage = Stage("frame sweep", "rotations", count, len(sweep.form.stack))
-    stage.rules["block"] = len(pairing.target.pieces)
-    reason = f"In a Clifford frame, the blocks of {target} hold the Pauli rotations of {source}."
-    return Finding(reason, upper=upper, stages=[stage])

@@ -58,7 +58,11 @@ class Step(NamedTuple):
 
 
 def error_of(steps: Sequence[Step], budget: Budget) -> float:
-    """The sum of the errors of the steps, in the operator norm."""
+    return above(math.fsum(errors_of(steps, budget)), 4)
+
+
+def errors_of(steps: Sequence[Step], budget: Budget) -> list[float]:
+    """In the operator norm."""
     spheres, last = [SETTLED], dict[int, int]()
     places = []
     for piece, _, pending in steps:
@@ -78,9 +82,9 @@ def error_of(steps: Sequence[Step], budget: Budget) -> float:
         u, v, new_u, new_v = gates[np.array(places[start : start + _BATCH]).T]
         actual = np.array([step.piece.matrix for step in batch]) @ _side_by_side(u, v)
         claimed = _side_by_side(new_u, new_v) @ _products([step.word for step in batch])
-        errors += _distances(actual, claimed, budget)
-        errors.append(len(batch) * _STEP_ROUNDING + turn_count * _TURN_ROUNDING)
-    return above(math.fsum(errors), 4)
+        for step, distance in zip(batch, _distances(actual, claimed, budget), strict=True):
+            errors.append(distance + _STEP_ROUNDING + len(step.word) * _TURN_ROUNDING)
+    return errors
 
 
 def size_of(word: Sequence[Turn], budget: Budget) -> float:
