@@ -34,6 +34,7 @@ from sopverify.problem.problem import Dilation
 _BOTH_WAYS = ((0, 0), (1, 0))
 _NEARLY_LOCAL = 1e-4
 _TIE = 1e-6
+_RUN_ROUNDING, _PAIR_ROUNDING = dense.rounding(2), dense.rounding(4)
 
 
 class _Shape(NamedTuple):
@@ -148,10 +149,10 @@ class _Fuser:
             if self._run[first] or self._run[second]:
                 (one, other), earlier, earlier_error = self._take_runs(wires)
                 matrix, pieces = matrix.dot(side_by_side(one, other)), earlier + pieces
-                error += earlier_error + 2 * dense.rounding(4)
+                error += earlier_error + 2 * _PAIR_ROUNDING
             if last := self._take_shared_block(first, second):
                 matrix = matrix.dot(last.matrix if last.wires == wires else dense.exchanged(last.matrix))
-                error += last.error + dense.rounding(4)
+                error += last.error + _PAIR_ROUNDING
                 last.pieces += pieces
                 pieces, shape = last.pieces, _shape(matrix, self._slack, self._undo_routing)
         if shape.is_crossed:
@@ -193,7 +194,7 @@ class _Fuser:
     def _extend_run(self, wire: int, matrix: Single, piece: Piece, error: float) -> None:
         self._run_matrix[wire] = times(matrix, self._run_matrix[wire])
         self._run[wire].append(piece)
-        self._run_error[wire] += error + dense.rounding(2)
+        self._run_error[wire] += error + _RUN_ROUNDING
 
     def _take_runs(self, wires: tuple[int, ...]) -> tuple[list[Single], list[Piece], float]:
         singles, pieces, error = [], [], 0.0

@@ -92,7 +92,8 @@ def _cut(dilation: Dilation, has_parameters: bool, apart: Container[int], budget
             if gates is None or gates is not growing[second] or len(gates) > _BATCH_GATES:
                 gates = growing[first] = growing[second] = []
                 stretches.append(Stretch(places, gates))
-                budget.spend(2)
+                if not len(stretches) % 256:
+                    budget.spend(2 * 256)
             if run := runs[first]:
                 gates += run
                 run.clear()

@@ -197,11 +197,11 @@ class _Locator:
         partners: dict[Block, list[Block]] = {}
         history: dict[Factor, list[Block]] = {}
         for move in self._middle.moves:
-            taken = [(side, block.original or block) for side, block in move.blocks]
-            recent = [block for side, block in taken if side == A]
-            recent = recent or [block for factor in move.used for block in history.get(factor, ())][:2]
+            recent = (
+                move.blocks_of(A) or [block for factor in move.used for block in history.get(factor, ())][:2]
+            )
             history.update(dict.fromkeys(move.made, recent))
-            partners.update((block, recent) for side, block in taken if side == B)
+            partners.update(dict.fromkeys(move.blocks_of(B), recent))
         return partners
 
     def _lines_facing(self, block: Block | None, sighting: Sighting, part: Segment) -> tuple[int, ...]:
@@ -266,9 +266,7 @@ class _Locator:
         return faults
 
     def at_move(self, move: Move, description: str = "") -> Fault:
-        blocks = [
-            [block.original or block for taker, block in move.blocks if taker == side] for side in (A, B)
-        ]
+        blocks = [move.blocks_of(A), move.blocks_of(B)]
         return Fault(self._lines(A, blocks[A]), self._lines(B, blocks[B]), self._qubits(blocks), description)
 
     def rounded_away(self, move: Move) -> Fault:

@@ -22,6 +22,10 @@ class Move(NamedTuple):
     made: Sequence[Factor]
     error: float
 
+    def blocks_of(self, side: int) -> list[Block]:
+        """As the circuit has them, and not inverted."""
+        return [block.original or block for taker, block in self.blocks if taker == side]
+
 
 class Frontier:
     def __init__(self, blocks: Sequence[Sequence[Block]], factors: Iterable[Factor]) -> None:

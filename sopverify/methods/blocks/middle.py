@@ -123,11 +123,10 @@ class Middle:
         return {wire for move in self.late_moves for factor in move.made for wire in factor.wires[A]}
 
     def prefix(self, side: int) -> list[Block]:
-        return [block for move in self.early_moves for taker, block in move.blocks if taker == side]
+        return [block for move in self.early_moves for block in move.blocks_of(side)]
 
     def suffix(self, side: int) -> list[Block]:
-        taken = (block for move in reversed(self.late_moves) for taker, block in move.blocks if taker == side)
-        return [block.original for block in taken if block.original]
+        return [block for move in reversed(self.late_moves) for block in move.blocks_of(side)]
 
 
 def whole(problem: Problem, budget: Budget) -> Middle:

@@ -41,7 +41,7 @@ def search(task: Task, budget: Budget) -> Iterator[Finding | Rest]:
     a, b = task.problem.a, task.problem.b
     if (a.inputs, a.outputs) == (b.inputs, b.outputs) and a.gates == b.gates:
         stage = Stage(_STAGE, "gates", 2 * len(a.gates), 0, steps=[] if task.trace else None)
-        stage.record("the same gates")
+        stage.record_cancelled("the same gates", "", a.lines, b.lines, 0.0)
         yield Finding("Both circuits have the same gates.", upper=0.0, stages=[stage])
         return
     closings = closings_of(task, budget)
@@ -139,11 +139,18 @@ def _stage(closing: Closing, trace: bool) -> Stage:
     left = sum(part.block_count for part in closing.unclosed)
     stage = Stage(_STAGE, "blocks", closing.middle.whole_size, left, steps=[] if trace else None)
     for move in closing.middle.moves:
-        stage.record(move.rule, _wires_of(move, closing.middle) if stage.wants_steps else "")
+        if stage.wants_steps:
+            _record(stage, move, closing.middle)
+        else:
+            stage.record(move.rule)
     return stage
 
 
-def _wires_of(move: Move, middle: Middle) -> str:
+def _record(stage: Stage, move: Move, middle: Middle) -> None:
     names = middle.sides[A].source.names
     wires = ", ".join(names.get(wire, "an ancilla") for factor in move.used for wire in factor.wires[A])
-    return f"{wires} (error {move.error:.1e})" if move.error > 1e-9 else wires
+    lines_a, lines_b = (
+        fused.lines_of(piece for block in move.blocks_of(side) for piece in block.pieces)
+        for side, fused in enumerate(middle.sides)
+    )
+    stage.record_cancelled(move.rule, wires, lines_a, lines_b, move.error)

@@ -167,7 +167,9 @@ def test_a_coarse_approximation_is_passed_where_the_tolerance_allows_it():
 def test_the_trace_names_each_move():
     problem = unitary_problem([gate("cx", 0, 1)], [gate("h", 1), gate("cz", 0, 1), gate("h", 1)], 2)
     (stage,) = cancelled(problem, trace=True)[0].stages
-    assert [(step.rule, step.variables) for step in stage.steps] == [("matching blocks", "q[0], q[1]")]
+    (step,) = stage.steps
+    assert (step.rule, step.variables, step.lines_a) == ("matching blocks", "q[0], q[1]", (1,))
+    assert step.lines_b == (1, 2)
     with pytest.raises(GaveUp):
         next(search(Task(problem, TOLERANCE), Budget(-1)))
 
