@@ -4,6 +4,6 @@ Start with `trials.tried`, which compares both sides on one input from `probes`.
 
 - `fusion` turns a problem into `recipes`, which `ordering` and `widening` make cheaper to run.
 - `branches` is the state of a run, and `outputs` sets two of them side by side.
-- `diamond` bounds their distance. `events` and `preparation` make the witness.
+- `diamond` bounds their distance. `events`, `preparation` and `ladders` make the witness.
 - `experiments` repeats with more room what was too large.
 """

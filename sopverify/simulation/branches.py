@@ -44,7 +44,7 @@ def stacked(array: Array, classes: Indices, places: Indices) -> Array:
     return result
 
 
-class Branches:
+class BranchedState:
     """The isometry Σ_r |bits[r]> ⊗ tensor[r], where the rows of `bits` are distinct.
 
     The axes of `tensor` are the branch, the dense wires as one index, the input and the environment, which

@@ -22,7 +22,7 @@ _ADDITIONS = 1 << 11
 
 
 class KrausPair(NamedTuple):
-    """Some classical outcomes of two channels, indexed as `Outputs.kraus` gives them."""
+    """Some classical outcomes of two channels, indexed as `OutputPair.kraus` gives them."""
 
     a: Array
     b: Array

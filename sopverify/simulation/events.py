@@ -13,7 +13,7 @@ from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import Operation
 from sopverify.linalg.checked import Reals
 from sopverify.simulation.diamond import difference_of
-from sopverify.simulation.outputs import Outputs
+from sopverify.simulation.outputs import OutputPair
 from sopverify.simulation.preparation import (
     NEGLIGIBLE_AMPLITUDE,
     pauli_eigenstate,
@@ -43,7 +43,7 @@ class Event(NamedTuple):
         return abs(self.probability_a - self.probability_b)
 
 
-def best_event(outputs: Outputs, distance: float, tolerance: float, budget: Budget) -> Event:
+def best_event(outputs: OutputPair, distance: float, tolerance: float, budget: Budget) -> Event:
     """The first event whose gap is a fair share of the distance, or else the one with the largest gap."""
     best = Event((), (), (), 1.0, 1.0)
     for events in (_plain_events, _turned_qubits, _projections):
@@ -68,7 +68,7 @@ def qubit_event(output: int, a: Array, b: Array, is_classical: bool) -> Event:
     return Event(analyse, (output,), (0,), first, second)
 
 
-def _plain_events(outputs: Outputs, budget: Budget) -> Iterator[Event]:
+def _plain_events(outputs: OutputPair, budget: Budget) -> Iterator[Event]:
     count = len(outputs.bits) + len(outputs.dense)
     budget.spend(100 + 20 * count + outputs.a.size * (0.04 + count / 200))
     a, b = ((np.abs(side) ** 2).sum(axis=(2, 3)) for side in (outputs.a, outputs.b))
@@ -93,7 +93,7 @@ def _plain_events(outputs: Outputs, budget: Budget) -> Iterator[Event]:
             yield Event((), tuple(measured), None, float(a[mask]), float(b[mask]))
 
 
-def _even_parities(outputs: Outputs, probabilities: Reals) -> Reals:
+def _even_parities(outputs: OutputPair, probabilities: Reals) -> Reals:
     """For each set of outputs, sparse ones highest, the probability of an even number of ones."""
     rows = np.zeros(len(probabilities), dtype=np.intp)
     for column in outputs.bits.values():
@@ -103,13 +103,13 @@ def _even_parities(outputs: Outputs, probabilities: Reals) -> Reals:
     return (1 + walsh_transform(table)) / 2
 
 
-def _values(outputs: Outputs, row: int, index: int, numbers: Sequence[int]) -> tuple[int, ...]:
+def _values(outputs: OutputPair, row: int, index: int, numbers: Sequence[int]) -> tuple[int, ...]:
     """The values of some outputs at one entry of the arrays."""
     dense = dict(zip(outputs.dense, bits_of(index, len(outputs.dense)), strict=True))
     return tuple(dense[number] if number in dense else int(outputs.bits[number][row]) for number in numbers)
 
 
-def _turned_qubits(outputs: Outputs, budget: Budget) -> Iterator[Event]:
+def _turned_qubits(outputs: OutputPair, budget: Budget) -> Iterator[Event]:
     for axis, number in enumerate(outputs.dense):
         budget.spend(40 + (outputs.a.size + outputs.b.size) / 70)
         halves = (side.reshape(len(side) << axis, 2, -1).swapaxes(0, 1) for side in (outputs.a, outputs.b))
@@ -117,7 +117,7 @@ def _turned_qubits(outputs: Outputs, budget: Budget) -> Iterator[Event]:
         yield qubit_event(number, a, b, is_classical=False)
 
 
-def _projections(outputs: Outputs, budget: Budget) -> Iterator[Event]:
+def _projections(outputs: OutputPair, budget: Budget) -> Iterator[Event]:
     """The projection on the leading eigenvector of the difference, if few gates can undo that vector."""
     quantum = sorted({*outputs.bits, *outputs.dense} - outputs.classical)
     if not quantum:

@@ -11,7 +11,7 @@ from sopverify.budget import Budget, TooLarge
 from sopverify.circuit.matrices import Array
 from sopverify.linalg.rounding import gap_error
 from sopverify.simulation.bit_table import Bits, Indices, classes_of, places_in
-from sopverify.simulation.branches import MAX_AMPLITUDES, Branches, reserve, stacked
+from sopverify.simulation.branches import MAX_AMPLITUDES, BranchedState, reserve, stacked
 from sopverify.simulation.recipes import Action, Recipe
 from sopverify.simulation.widening import widened
 
@@ -24,8 +24,8 @@ _MAX_SELECTED = 10
 
 
 @dataclass(frozen=True)
-class Outputs:
-    """Two isometries over the same branches, each with the axes of `Branches.tensor`."""
+class OutputPair:
+    """Two isometries over the same branches, each with the axes of `BranchedState.tensor`."""
 
     a: Array
     b: Array
@@ -72,12 +72,12 @@ class _Selection:
         self.values: dict[int, bool] = {}
         self._size = size
 
-    def impose(self, state: Branches, recipe: Recipe) -> None:
+    def impose(self, state: BranchedState, recipe: Recipe) -> None:
         for output, value in self.values.items():
             if recipe.outputs[output] in state.settled:
                 state.select(recipe.outputs[output], value)
 
-    def make_room(self, state: Branches, recipe: Recipe, action: Action) -> None:
+    def make_room(self, state: BranchedState, recipe: Recipe, action: Action) -> None:
         """Chooses among the earliest outcomes, so that later runs carry few branches for most of the way."""
         if state.size_after(action) <= max(self._size, state.tensor.size):
             return
@@ -106,9 +106,9 @@ def _prepared(recipe: Recipe, budget: Budget) -> Recipe:
     return widened(recipe, _WIDE_ACTION, budget) if peak_width(recipe) >= _LARGE_WIDTH else recipe
 
 
-def _run(recipe: Recipe, budget: Budget, selection: _Selection | None = None) -> Branches:
+def _run(recipe: Recipe, budget: Budget, selection: _Selection | None = None) -> BranchedState:
     budget.spend(4 * len(recipe.actions))
-    state = Branches(recipe.inputs, budget)
+    state = BranchedState(recipe.inputs, budget)
     last_move = recipe.last_moves()
     last_use = {wire: position for position, action in enumerate(recipe.actions) for wire in action.touched}
     outputs = set(recipe.outputs)
@@ -129,12 +129,12 @@ def _run(recipe: Recipe, budget: Budget, selection: _Selection | None = None) ->
     return state
 
 
-def outputs_of(a: Recipe, b: Recipe, budget: Budget) -> Outputs:
+def outputs_of(a: Recipe, b: Recipe, budget: Budget) -> OutputPair:
     first, second = (_run(_prepared(side, budget), budget) for side in (a, b))
     return _side_by_side(a, b, first, second, budget)
 
 
-def output_slices(a: Recipe, b: Recipe, budget: Budget) -> Iterator[tuple[Outputs, bool]]:
+def output_slices(a: Recipe, b: Recipe, budget: Budget) -> Iterator[tuple[OutputPair, bool]]:
     """The outputs for a few classical outcomes at a time, each outcome once, and whether that is all of them.
 
     Both channels are the direct sums of these slices, so no array has to hold every outcome.
@@ -155,7 +155,9 @@ def output_slices(a: Recipe, b: Recipe, budget: Budget) -> Iterator[tuple[Output
             return
 
 
-def _side_by_side(a: Recipe, b: Recipe, first: Branches, second: Branches, budget: Budget) -> Outputs:
+def _side_by_side(
+    a: Recipe, b: Recipe, first: BranchedState, second: BranchedState, budget: Budget
+) -> OutputPair:
     numbers = range(len(a.outputs))
     classical = frozenset(j for j in numbers if a.outputs[j] in a.classical)
     dense = [
@@ -172,7 +174,7 @@ def _side_by_side(a: Recipe, b: Recipe, first: Branches, second: Branches, budge
     split = len(first.tensor)
     examples, rows = classes_of(_table(columns, split + len(second.tensor)), budget)
     budget.spend(30 + 5 * len(others) + len(examples) * (first.tensor[0].size + second.tensor[0].size) / 100)
-    return Outputs(
+    return OutputPair(
         _scattered(first.tensor, rows[:split], len(examples)),
         _scattered(second.tensor, rows[split:], len(examples)),
         {j: column[examples] for j, column in zip(others, columns, strict=True)},

@@ -35,7 +35,7 @@ _MAX_ERROR = 0.01
 _SYNTHESIS_WORK = 20_000
 
 
-class Channel(NamedTuple):
+class ReplacedSide(NamedTuple):
     dilation: Dilation
     chance: Chance
     error: float
@@ -61,7 +61,7 @@ def search(task: Task, budget: Budget) -> Iterator[Rest]:
     )
 
 
-def as_channel(dilation: Dilation, budget: Budget) -> Channel:
+def as_channel(dilation: Dilation, budget: Budget) -> ReplacedSide:
     """Raises DoesNotApply unless all of the selection is in such gadgets, or in Clifford ones."""
     budget.spend(50 * len(dilation.gates))
     try:
@@ -82,7 +82,7 @@ def as_channel(dilation: Dilation, budget: Budget) -> Channel:
         dilation = _spliced(dilation, window, renumbered(unitary.gates, data), ancillas)
     if error > _MAX_ERROR:
         raise DoesNotApply("a gadget is no unitary")
-    return Channel(dilation, Chance(chance, below(chance * (1 - 3 * error), 3 * count + 3)), error)
+    return ReplacedSide(dilation, Chance(chance, below(chance * (1 - 3 * error), 3 * count + 3)), error)
 
 
 def _window(dilation: Dilation, budget: Budget) -> tuple[dict[int, int], list[int]]:

@@ -1,7 +1,7 @@
 """Sums over paths whose wires hold any Boolean function, as binary decision diagrams.
 
 This decides one function built two ways. `lowering` runs a circuit through `rules` and `discards` until no
-path variable is left, and `compare` then settles the pair. Where variables stay, `forms` undoes one circuit
+path variable is left, and `compare` then settles the pair. Where variables stay, `variants` undoes one circuit
 on both sides and `probes` tries chosen inputs. Start with `search`.
 
 The diagrams are OxiDD's: they merge equal phases and solve (HH) at every gate, which a SAT solver, having no

@@ -12,12 +12,12 @@ from sopverify.evidence.finding import Finding
 from sopverify.evidence.trace import Stage
 from sopverify.methods.diagrams.compare import Comparison
 from sopverify.methods.diagrams.diagrams import MAX_PLACES, Diagrams
-from sopverify.methods.diagrams.forms import Form, undone_forms
 from sopverify.methods.diagrams.lowering import Lowering, ReducedSide
 from sopverify.methods.diagrams.order import Order, candidate_orders, place_count, slot_counts
 from sopverify.methods.diagrams.pathsum import TooManyPaths
 from sopverify.methods.diagrams.probes import random_probes, run_probe
 from sopverify.methods.diagrams.units import Units
+from sopverify.methods.diagrams.variants import Variant, undone_variants
 from sopverify.methods.diagrams.witnesses import with_error
 from sopverify.methods.method import Task
 from sopverify.problem.problem import Problem
@@ -53,9 +53,9 @@ def search(task: Task, budget: Budget) -> Iterator[Finding]:
 
 @dataclass
 class _Plan:
-    """One form of the problem, and what the attempts on it have shown."""
+    """One variant of the problem, and what the attempts on it have shown."""
 
-    form: Form
+    variant: Variant
     slots: Sequence[int]
     progress: dict[Order, int]
     """How many gates each order got through."""
@@ -78,13 +78,13 @@ class _Search:
 
     def findings(self) -> Iterator[Finding]:
         """The circuits alone, then their miters, on all inputs and on chosen ones; then more nodes."""
-        alone = self._plan(Form("each circuit", self.problem, lambda witness: witness), _SLOTS_ALONE)
+        alone = self._plan(Variant("each circuit", self.problem, lambda witness: witness), _SLOTS_ALONE)
         plans = [alone]
         yield self._first_try(alone, alone.best_orders())
         yield from self._on_chosen_inputs(alone)
         # Undoing a Boolean function removes no path variable from the other side.
-        for form in () if alone.has_classical_side else undone_forms(self.problem, self.budget):
-            plans.append(self._plan(form, _SLOTS_IN_MITER))
+        for variant in () if alone.has_classical_side else undone_variants(self.problem, self.budget):
+            plans.append(self._plan(variant, _SLOTS_IN_MITER))
             yield self._first_try(plans[-1], plans[-1].best_orders()[:_ORDERS_IN_MITER])
         for plan in plans[1:2]:
             yield from self._on_chosen_inputs(plan)
@@ -95,15 +95,15 @@ class _Search:
         if any(plan.is_open for plan in plans):
             raise TooLarge("the decision diagrams need too many nodes")
 
-    def _plan(self, form: Form, most_slots: int) -> _Plan:
-        slots = slot_counts(form.problem, most_slots, self.budget)
-        return _Plan(form, slots, dict.fromkeys(candidate_orders(form.problem, self.budget), 0))
+    def _plan(self, variant: Variant, most_slots: int) -> _Plan:
+        slots = slot_counts(variant.problem, most_slots, self.budget)
+        return _Plan(variant, slots, dict.fromkeys(candidate_orders(variant.problem, self.budget), 0))
 
     def _lowering(self, plan: _Plan, order: Order, nodes: int) -> Lowering:
-        diagrams = Diagrams(order, len(plan.form.problem.a.inputs), plan.slots, nodes, self.budget)
+        diagrams = Diagrams(order, len(plan.variant.problem.a.inputs), plan.slots, nodes, self.budget)
         # Each snap is charged as it happens. This share keeps their sum well within the tolerance.
         share = self.tolerance / (8 * (self.problem.gate_count + 1))
-        stage = Stage(f"decision diagrams, {plan.form.name}", steps=[] if self.trace else None)
+        stage = Stage(f"decision diagrams, {plan.variant.name}", steps=[] if self.trace else None)
         return Lowering(diagrams, Units(share), min(self.tolerance * 0.9, _MOST_ROUNDED), stage)
 
     def _first_try(self, plan: _Plan, orders: list[Order]) -> Finding:
@@ -111,7 +111,7 @@ class _Search:
         wire_limit = _WIRE_NODES + _WIRE_NODES_PER_PLACE * len(plan.slots)
         for order in orders:
             found = self._on_all_inputs(plan, order, _FIRST_NODES, wire_limit)
-            if not plan.is_open or plan.progress[order] == plan.form.problem.gate_count:
+            if not plan.is_open or plan.progress[order] == plan.variant.problem.gate_count:
                 return found
         return Finding()
 
@@ -127,7 +127,7 @@ class _Search:
         return found
 
     def _compare(self, plan: _Plan, lowering: Lowering) -> Finding:
-        problem = plan.form.problem
+        problem = plan.variant.problem
         channels: list[ReducedSide] = []
         for side in (problem.a, problem.b):
             with suppress(TooManyPaths):
@@ -139,14 +139,14 @@ class _Search:
         if a.is_classical and b.is_classical:
             found = Comparison(problem, a, b, {}, self.values).finding(self.tolerance)
             plan.is_compared = True
-            return self._restored(found, plan.form, lowering)
+            return self._restored(found, plan.variant, lowering)
         return Finding()
 
     def _on_chosen_inputs(self, plan: _Plan) -> Iterator[Finding]:
-        if plan.is_compared or not plan.form.can_refute:
+        if plan.is_compared or not plan.variant.can_refute:
             return
         values = self.values
-        problem = plan.form.problem.bound(values) if values else plan.form.problem
+        problem = plan.variant.problem.bound(values) if values else plan.variant.problem
         for probe in random_probes(len(problem.a.inputs)):
             lowering = self._lowering(plan, plan.best_orders()[0], _FEWEST_NODES)
             with lowering.diagrams.until_full():
@@ -155,31 +155,31 @@ class _Search:
                     return
                 found.parameters = values
                 found.witness = found.witness and replace(found.witness, parameters=values)
-                yield self._restored(found, plan.form, lowering)
+                yield self._restored(found, plan.variant, lowering)
         # A side that is classical on every probe has likely just run out of nodes, as its miter would.
         plan.has_classical_side |= plan.is_open
 
-    def _restored(self, found: Finding, form: Form, lowering: Lowering) -> Finding:
-        """What a finding about one form says about the problem."""
+    def _restored(self, found: Finding, variant: Variant, lowering: Lowering) -> Finding:
+        """What a finding about one variant says about the problem."""
         found.stages = [lowering.stage]
-        if found.reason and form.problem is not self.problem:
+        if found.reason and variant.problem is not self.problem:
             found.reason = (
                 f"With one circuit undone on both sides, {found.reason[0].lower()}{found.reason[1:]}"
             )
         if not (found.lower or found.differs):
             return replace(found, witness=None)
-        leak = _leak(form, lowering)
+        leak = _leak(variant, lowering)
         lower = max(0.0, found.lower - leak)
         differs = lower > 0 or (found.differs and not leak)
-        witness = with_error(form.restore(found.witness), leak) if found.witness and differs else None
+        witness = with_error(variant.restore(found.witness), leak) if found.witness and differs else None
         return replace(found, lower=lower, differs=differs, witness=witness)
 
 
-def _leak(form: Form, lowering: Lowering) -> float:
-    """How much the distance of a form may exceed that of the problem."""
-    side = form.assumed_clean
-    if side is None or not form.can_refute:
-        return 0.0 if form.can_refute else 1.0
+def _leak(variant: Variant, lowering: Lowering) -> float:
+    """How much the distance of a variant may exceed that of the problem."""
+    side = variant.assumed_clean
+    if side is None or not variant.can_refute:
+        return 0.0 if variant.can_refute else 1.0
     with lowering.diagrams.until_full(), suppress(TooManyPaths):
         term = lowering.isometry(side, {})
         if not any(term.wires[wire].function.satisfiable() for wire in side.garbage):

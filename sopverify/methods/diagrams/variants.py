@@ -1,4 +1,4 @@
-"""The forms of a problem that are worth trying: as it is, and with one circuit undone on both sides."""
+"""The variants of a problem that are worth trying: as it is, and with one circuit undone on both sides."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from sopverify.problem.problem import Dilation, Problem
 from sopverify.problem.undoing import undone_after, undone_before
 
 
-class Form(NamedTuple):
+class Variant(NamedTuple):
     """A problem whose distance is at least that of the original, and equal to it unless stated."""
 
     name: str
@@ -23,18 +23,18 @@ class Form(NamedTuple):
     """The distances are equal only if this side leaves all its garbage in |0>."""
 
 
-def undone_forms(problem: Problem, budget: Budget) -> Iterator[Form]:
-    """The simpler side is undone. Each form is made when it is asked for."""
+def undone_variants(problem: Problem, budget: Budget) -> Iterator[Variant]:
+    """The simpler side is undone. Each variant is made when it is asked for."""
     side = min(problem.a, problem.b, key=lambda one: (bool(one.garbage), bool(one.zeros), len(one.gates)))
 
-    def at_outputs() -> Form:
+    def at_outputs() -> Variant:
         undone, _, restore = undone_after(problem, side is problem.a, budget)
         clean = side if side.garbage else None
-        return Form("miter at the outputs", undone, restore, not problem.classical, clean)
+        return Variant("miter at the outputs", undone, restore, not problem.classical, clean)
 
-    def at_inputs() -> Form:
+    def at_inputs() -> Variant:
         undone, _, restore = undone_before(problem, side is problem.a, budget)
-        return Form("miter at the inputs", undone, restore)
+        return Variant("miter at the inputs", undone, restore)
 
     makers = [at_outputs] if side.zeros else [at_outputs, at_inputs]
     return (make() for make in (makers[::-1] if problem.classical or side.garbage else makers))
