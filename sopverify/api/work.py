@@ -14,6 +14,7 @@ from sopverify.circuit.model import Circuit
 from sopverify.decide.result import Reduction, Simulation
 from sopverify.problem.options import Options
 from sopverify.report.failures import undecided
+from sopverify.report.stages import drop_trace, has_trace
 from sopverify.worker.alarm import GRACE_FOR_FILES, GRACE_FOR_TRACE, GRACE_FOR_WORK, Alarm
 
 if TYPE_CHECKING:
@@ -57,11 +58,10 @@ def compare(deadline: float, a: Operand, b: Operand, options: Options) -> Result
     if result.witness:
         with suppress(GaveUp, MemoryError), Alarm(deadline + GRACE_FOR_FILES):
             keep_circuits(result)
-    if any(stage.steps for stage in result.stages):
+    if has_trace(result):
         with suppress(GaveUp, MemoryError), Alarm(deadline + GRACE_FOR_TRACE):
             return detach(result)
-        for stage in result.stages:
-            stage.steps = None
+        drop_trace(result)
         result.warnings += ("The trace is left out: the budget ran out first. Raise the timeout.",)
     return detach(result)
 

@@ -14,11 +14,16 @@ def numbered(term: AnySum) -> AnySum:
 
     An entry of a Clifford normal form has at most one new variable, so the old numbers do not matter.
     """
+    return relabelled(term, order_of_appearance(term))
+
+
+def order_of_appearance(term: Sum) -> dict[int, int]:
+    """The number that `numbered` gives each variable, from the lowest up."""
     order: dict[int, int] = {}
     entries = chain(term.bra, term.ket, sorted(term.discards, key=reading_order))
     for variables in chain(map(variables_of, entries), [set(term.variables)]):
         order.update(zip(sorted(variables.difference(order)), count(len(order))))
-    return relabelled(term, order)
+    return order
 
 
 def path_offset(inputs: Collection[int]) -> int:

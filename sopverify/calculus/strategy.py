@@ -111,12 +111,15 @@ class Rewriter:
             self._budget.spend(6)
             rule, place = worklist.rule, worklist.pop()
             if _is_site(draft, rule.site, place) and (match := rule.match(draft, place)):
-                rule.apply(draft, match)
-                self._budget.spend(30 + len(draft.touched) * (3 + len(match.polynomial)))
-                self._record(rule, match)
+                self.apply(rule, place, match)
                 self._collect_changes()
                 applied = True
         return applied
+
+    def apply(self, rule: Rule, place: int, match: Match) -> None:
+        rule.apply(self._draft, match)
+        self._budget.spend(30 + len(self._draft.touched) * (3 + len(match.polynomial)))
+        self._record(rule, match)
 
     def run_to_end(self) -> None:
         """Rewrites until no rule matches anywhere.

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from fractions import Fraction
 from itertools import groupby, islice, pairwise
+from typing import NamedTuple
 
 from sopverify.calculus.naming import Names
 from sopverify.calculus.polynomial import Boolean, Monomial, reading_order, variables_of
@@ -19,8 +20,21 @@ KEYWORDS = frozenset({"sop", "param", "sum", "xor", "pi", "e", "i", *FUNCTIONS})
 
 BREAK = "\0"
 """Marks a space at which a line may end."""
+MARK_ON, MARK_OFF = "\1", "\2"
+"""Stand around each marked part of a term."""
 _CONTINUED = "    "
 _HALF = Fraction(1, 2)
+
+
+class Marks(NamedTuple):
+    """The parts of a term that a rule matches."""
+
+    variables: frozenset[int] = frozenset()
+    """In the list of the sum."""
+    phase: frozenset[Monomial] = frozenset()
+    row: int = -1
+    """An entry, counted through the bra and then the ket."""
+    discards: frozenset[Boolean] = frozenset()
 
 
 class Notation:
@@ -76,13 +90,20 @@ def format_term(
     *,
     width: int | None = 80,
     names: Names | None = None,
+    marks: Marks | None = None,
 ) -> str:
     """The term in lines of about `width` columns, or in one line if that is None.
 
     It parses back to the same term, unless it had to be abridged to about `max_length` characters.
+    With `marks`, even empty ones, it is written for a derivation: the sum lists the bra's variables too.
     """
     notation = AsciiNotation() if ascii_only else Notation()
-    return _wrapped(spell(term, notation, max_length, names), width)
+    return _wrapped(spell(term, notation, max_length, names, marks), width)
+
+
+def format_polynomial(polynomial: Boolean, names: Names) -> str:
+    products = ["·".join(map(names.of, monomial)) or "1" for monomial in reading_order(polynomial)]
+    return " ⊕ ".join(products) or "0"
 
 
 def format_file(term: Sum, ascii_only: bool = False) -> str:
@@ -90,9 +111,15 @@ def format_file(term: Sum, ascii_only: bool = False) -> str:
     return f"sop {FORMAT_VERSION}\n{format_term(term, ascii_only)}\n"
 
 
-def spell(term: Sum, notation: Notation, max_length: int | None, names: Names | None = None) -> list[str]:
+def spell(
+    term: Sum,
+    notation: Notation,
+    max_length: int | None,
+    names: Names | None = None,
+    marks: Marks | None = None,
+) -> list[str]:
     """The factors of a term, with BREAK for the spaces in them. Long lists are cut to fit `max_length`."""
-    writer = _Writer(term, notation, names or Names(term))
+    writer = _Writer(term, notation, names or Names(term), marks)
     if max_length is None:
         return writer.factors(None)
     limit = max(1, max_length // 3)
@@ -117,14 +144,15 @@ def format_scalar(scalar: Scalar, notation: Notation) -> str:
 
 
 class _Writer:
-    def __init__(self, term: Sum, notation: Notation, names: Names) -> None:
+    def __init__(self, term: Sum, notation: Notation, names: Names, marks: Marks | None) -> None:
+        self._marks = marks or Marks()
         self._term = term
         self._notation = notation
         self._names = names
         self._spelt = {index: notation.variable(*names.split(index)) for index in term.variables}
         self._parameters = sorted(term.parameters)
         self._discards = sorted(term.discards, key=reading_order)
-        self._paths = sorted(term.variables.difference(*map(variables_of, term.bra)))
+        self._paths = sorted(term.variables.difference(*map(variables_of, () if marks else term.bra)))
         monomials = reading_order(term.phase)
         self._turns = [monomial for monomial in monomials if term.phase[monomial].is_multiple_of_pi]
         self._radians = [monomial for monomial in monomials if not term.phase[monomial].is_multiple_of_pi]
@@ -138,12 +166,16 @@ class _Writer:
             notation.declaration(self._parameters) if self._parameters else "",
             format_scalar(term.scalar, notation),
             notation.sum.format(self._joined(comma, self._path_ranges())) if self._paths else "",
-            notation.turns.format(self._sum(map(self._in_turns, self._turns))) if self._turns else "",
-            notation.radians.format(self._sum(map(self._in_radians, self._radians))) if self._radians else "",
+            notation.turns.format(self._sum(self._in_turns, self._turns)) if self._turns else "",
+            notation.radians.format(self._sum(self._in_radians, self._radians)) if self._radians else "",
         ]
-        tail = [notation.ket.format(self._entries(term.ket)), notation.bra.format(self._entries(term.bra))]
+        tail = [
+            notation.ket.format(self._entries(term.ket, {self._marks.row - len(term.bra)})),
+            notation.bra.format(self._entries(term.bra, {self._marks.row})),
+        ]
         if self._discards:
-            tail.insert(1, notation.discards.format(self._entries(self._discards)))
+            marked = {row for row, entry in enumerate(self._discards) if entry in self._marks.discards}
+            tail.insert(1, notation.discards.format(self._entries(self._discards, marked)))
         if not term.bra:
             tail.pop()
         elif not term.ket:
@@ -159,25 +191,29 @@ class _Writer:
         return separator.join(shown)
 
     def _path_ranges(self) -> Iterator[str]:
-        def run_of(item: tuple[int, int]) -> tuple[str, int]:
+        marked = self._marks.variables
+
+        def run_of(item: tuple[int, int]) -> tuple[str, int, bool]:
             letter, number = self._names.split(item[1])
-            return letter, number - item[0]
+            return letter, number - item[0], item[1] in marked
 
         for _, run in groupby(enumerate(self._paths), key=run_of):
-            names = [self._spelt[index] for _, index in run]
+            names = [_marked(self._spelt[index], index in marked) for _, index in run]
             yield from [names[0] + self._notation.through + names[-1]] if len(names) > 2 else names
 
-    def _entries(self, entries: Iterable[Boolean]) -> str:
+    def _entries(self, entries: Iterable[Boolean], marked: Container[int]) -> str:
         def pieces() -> Iterator[str]:
             for position, entry in enumerate(entries):
                 monomials = [self._product(monomial) or "1" for monomial in reading_order(entry)] or ["0"]
+                monomials = [_marked(monomial, position in marked) for monomial in monomials]
                 yield f",{BREAK}{monomials[0]}" if position else monomials[0]
                 yield from (f"{BREAK}{self._notation.xor} {monomial}" for monomial in monomials[1:])
 
         ellipsis, text = self._notation.ellipsis, self._joined("", pieces())
         return f"{text.removesuffix(ellipsis)}{BREAK}{ellipsis}" if text.endswith(ellipsis) else text
 
-    def _sum(self, summands: Iterable[str]) -> str:
+    def _sum(self, summand: Callable[[Monomial], str], monomials: list[Monomial]) -> str:
+        summands = (_marked(summand(monomial), monomial in self._marks.phase) for monomial in monomials)
         return self._joined(f"{BREAK}+ ", summands).replace(f"{BREAK}+ -", f"{BREAK}- ")
 
     def _product(self, monomial: Monomial) -> str:
@@ -200,6 +236,13 @@ class _Writer:
             return coefficient
         factor = f"({coefficient})" if " " in coefficient or "/" in coefficient else coefficient
         return factor + self._notation.times + self._product(monomial)
+
+
+def _marked(text: str, is_marked: bool) -> str:
+    """A sign stays outside, to be joined with the summand before."""
+    if not is_marked:
+        return text
+    return f"{'-' * text.startswith('-')}{MARK_ON}{text.removeprefix('-')}{MARK_OFF}"
 
 
 def _wrapped(factors: list[str], width: int | None) -> str:

@@ -145,7 +145,7 @@ def _save_residual(
         if result.residual is None and sources:
             # The verdict came from a method that leaves no term.
             layout = result.layout if session.options.layout == "auto" else session.options.layout
-            miter = _compare(session, sources, strategy="miter", layout=layout, witness=False)
+            miter = _compare(session, sources, strategy="miter", layout=layout, witness=False, trace=False)
             result.residual = miter.residual
         if result.residual is not None:
             save_text(path, rendered(result.residual, format_name or format_for(path)))

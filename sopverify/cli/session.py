@@ -52,12 +52,13 @@ class Session:
 
     def report_in_time(self, answer: Result | Simulation, report: Callable[[], str]) -> str:
         """What `report` makes of `answer`, which loses its trace if that takes too long to lay out."""
+        from sopverify.report.stages import drop_trace, has_trace
+
         answer.seconds = self.elapsed
-        if any(stage.steps for stage in answer.stages):
+        if has_trace(answer):
             with suppress(GaveUp, MemoryError), self.time_limit(GRACE_FOR_TRACE):
                 return report()
-            for stage in answer.stages:
-                stage.steps = None
+            drop_trace(answer)
             answer.warnings += ("The trace is left out: the budget ran out first. Raise --timeout.",)
         return report()
 

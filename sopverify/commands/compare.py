@@ -53,6 +53,10 @@ def compare(
         result = compare_with_term(a, b, options, budget, progress)
     result.warnings += from_reading
     options.refuse_if_strict(result.warnings)
+    if options.trace:
+        from sopverify.commands.derive import derive
+
+        result.derivation = derive(a, b, result, options, budget)
     result.seconds = monotonic() - started
     return result
 

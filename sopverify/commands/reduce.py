@@ -65,6 +65,10 @@ def reduce(
         term = reduced(term_under(source, options), budget, stage)
         reduction = _reduction(term, _fingerprint_of_term(term, budget), [stage])
     options.refuse_if_strict(reduction.warnings)
+    if options.trace:
+        from sopverify.commands.derive import derive_reduction
+
+        reduction.derivation = derive_reduction(source, reduction.term, options, budget)
     reduction.seconds = monotonic() - started
     return reduction
 

@@ -44,7 +44,7 @@ _FIRST_TRY = 2 * SECOND
 def compare_with_term(
     a: Circuit | Term, b: Circuit | Term, options: Options, budget: Budget, progress: Callable[[str], None]
 ) -> Result:
-    first, second, question = _operands(a, b, options)
+    first, second, question = operands_of(a, b, options)
     if options.exact_phase and any(isinstance(side, Term) and side.discards for side in (first, second)):
         raise InputError("--exact-phase was given, but a term with discards has no phase", "Drop the option.")
     methods: dict[str, Work] = {}
@@ -75,7 +75,7 @@ def _chance_of_circuit(question: Question, budget: Budget) -> Chance | None:
     return chance_of(question.problem.b, question.b.circuit.name, budget)
 
 
-def _operands(
+def operands_of(
     a: Circuit | Term, b: Circuit | Term, options: Options
 ) -> tuple[Operand, Operand, Question | None]:
     if options.layout == "auto":

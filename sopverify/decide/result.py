@@ -15,6 +15,7 @@ from sopverify.evidence.witness import Witness
 from sopverify.problem.question import Question
 
 if TYPE_CHECKING:
+    from sopverify.calculus.derivation import Derivation
     from sopverify.calculus.term import Term
 
 
@@ -48,6 +49,8 @@ class Result:
     no_witness_reason: str = ""
     loops: tuple[LoopNote, ...] = ()
     stages: list[Stage] = field(default_factory=list)
+    derivation: Derivation | None = None
+    """None unless a trace or a page was asked for."""
     residual: Term | None = None
     question: Question | None = field(default=None, repr=False)
     """None when a side is a term and not a circuit, or when time ran out before alignment."""
@@ -99,6 +102,7 @@ class Reduction(_OfOneCircuit):
     warnings: tuple[str, ...] = ()
     loops: tuple[LoopNote, ...] = ()
     stages: list[Stage] = field(default_factory=list)
+    derivation: Derivation | None = None
     seconds: float = 0.0
 
 

@@ -40,14 +40,14 @@ def add_result(
     if result.question:
         page.gap()
         sides = {"A": result.question.a.circuit, "B": result.question.b.circuit}
-        page.table([(Span(label, "bold"), f"{c.name} ({_size(c)})") for label, c in sides.items()])
+        page.table([(Span(label, "bold"), f"{c.name} ({size_words(c)})") for label, c in sides.items()])
     if result.chances:
         page.heading("Chance of success, on a maximally mixed input")
         page.table([(Span(s, "bold"), chance_words(c)) for s, c in zip("AB", result.chances, strict=True)])
     page.bullets("Warnings", result.warnings, "yellow")
     add_loops(page, result.loops)
     if result.faults and result.question:
-        _add_faults(page, result.faults, result.question)
+        _add_faults(page, result.faults, result.question, result.verdict)
     add_witness(page, result, witness_files)
     if result.residual and (residual_file or result.verdict is Verdict.UNKNOWN):
         page.heading("What is left of the term")
@@ -69,7 +69,7 @@ def add_result(
                 for end, wires in result.layout._asdict().items()
             ]
         )
-    add_stages(page, result.stages)
+    add_stages(page, result.stages, result.derivation)
     page.gap()
     page.line(Span(f"Took {duration(result.seconds)}.", "dim"))
 
@@ -92,17 +92,24 @@ def distance_phrase(result: Result) -> str:
     return f"distance {bounds} (tolerance {result.tolerance:g})"
 
 
-def _fault_summary(fault: Fault) -> str:
-    if fault.description:
+def fault_heading(verdict: Verdict) -> str:
+    return "Where they part" if verdict is Verdict.NOT_EQUIVALENT else "Where the matching stopped"
+
+
+def fault_summary(description: str, qubits: Sequence[str], verdict: Verdict) -> str:
+    """Only a refuted pair is said to differ."""
+    description, names = description.removesuffix("."), ", ".join(abridged(qubits, _MAX_QUBIT_NAMES))
+    if verdict is not Verdict.NOT_EQUIVALENT:
+        if description:
+            return f"Could not be matched from here on; what is left looks like: {description}."
+        return f"The circuits could not be matched from here on{f', on {names}' if names else ''}."
+    if description:
         # A description may start with a gate, whose name must keep its case.
-        text = re.sub(r"^(an?|the|one) ", lambda word: word[0].capitalize(), fault.description)
-        return text.removesuffix(".") + "."
-    if not fault.qubits:
-        return "The circuits differ here."
-    return f"The circuits differ on {', '.join(abridged(fault.qubits, _MAX_QUBIT_NAMES))}."
+        return re.sub(r"^(an?|the|one) ", lambda word: word[0].capitalize(), description) + "."
+    return f"The circuits differ on {names}." if names else "The circuits differ here."
 
 
-def _size(circuit: Circuit) -> str:
+def size_words(circuit: Circuit) -> str:
     bits = sum(register.size for register in circuit.bit_registers)
     parts = [counted(circuit.qubit_count, "qubit"), *([counted(bits, "bit")] if bits else [])]
     return ", ".join([*parts, counted(len(circuit.operations), "operation")])
@@ -112,14 +119,15 @@ def _moves_qubits(layout: Layout) -> bool:
     return any(wire != qubit for wires in layout for qubit, wire in enumerate(wires))
 
 
-def _add_faults(page: Page, faults: Sequence[Fault], question: Question) -> None:
-    page.heading("Where they part")
+def _add_faults(page: Page, faults: Sequence[Fault], question: Question, verdict: Verdict) -> None:
+    page.heading(fault_heading(verdict))
     circuits = (question.a.circuit, question.b.circuit)
     sources = [circuit.source.split("\n") if circuit.source else [] for circuit in circuits]
     for number, fault in enumerate(faults[:_MAX_FAULTS], 1):
         if number > 1:
             page.gap()
-        page.paragraph(_fault_summary(fault), f"  {number}. " if len(faults) > 1 else "  ")
+        summary = fault_summary(fault.description, fault.qubits, verdict)
+        page.paragraph(summary, f"  {number}. " if len(faults) > 1 else "  ")
         for label, circuit, source, lines in zip(
             "AB", circuits, sources, (fault.lines_a, fault.lines_b), strict=True
         ):

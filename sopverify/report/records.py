@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sopverify.decide.result import Result
 from sopverify.errors import InputError
 from sopverify.evidence.trace import Stage
 from sopverify.report.loops import loop_records
 from sopverify.report.witnesses import witness_record
+
+if TYPE_CHECKING:
+    from sopverify.calculus.derivation import Derivation
 
 SCHEMA = 1
 
@@ -50,9 +53,17 @@ def result_record(result: Result, witness_files: Sequence[str] = ()) -> Record:
         "warnings": list(result.warnings),
         "hints": list(result.hints),
         "loops": loop_records(result.loops),
-        "stages": stage_records(result.stages),
+        **trace_records(result.stages, result.derivation),
         "seconds": round(result.seconds, 3),
     }
+
+
+def trace_records(stages: Sequence[Stage], derivation: Derivation | None) -> Record:
+    if derivation is None:
+        return {"stages": stage_records(stages)}
+    from sopverify.report.derivations import derivation_record
+
+    return {"stages": stage_records(stages), "trace": derivation_record(derivation)}
 
 
 def stage_records(stages: Sequence[Stage]) -> list[Record]:

@@ -8,7 +8,7 @@ from sopverify.decide.result import Reduction
 from sopverify.report.chances import chance_words
 from sopverify.report.loops import add_loops, loop_records
 from sopverify.report.page import Page, Span
-from sopverify.report.records import SCHEMA, Record, stage_records
+from sopverify.report.records import SCHEMA, Record, trace_records
 from sopverify.report.stages import add_stages
 from sopverify.report.terms import add_term, rendered
 from sopverify.report.wording import abridged, counted, duration
@@ -40,7 +40,7 @@ def add_asides(page: Page, reduction: Reduction, trace: bool) -> None:
     """What goes to standard error when standard output holds the term alone."""
     page.bullets("Warnings", reduction.warnings, "yellow")
     add_loops(page, reduction.loops)
-    add_stages(page, reduction.stages if trace else [])
+    add_stages(page, reduction.stages if trace else [], reduction.derivation)
 
 
 def reduction_record(reduction: Reduction) -> Record:
@@ -55,7 +55,7 @@ def reduction_record(reduction: Reduction) -> Record:
         "assumptions": list(reduction.assumptions),
         "warnings": list(reduction.warnings),
         "loops": loop_records(reduction.loops),
-        "stages": stage_records(reduction.stages),
+        **trace_records(reduction.stages, reduction.derivation),
         "seconds": round(reduction.seconds, 3),
     }
 
@@ -77,7 +77,7 @@ def _add_details(page: Page, reduction: Reduction, output: str | None) -> None:
     page.line("  ", reduction.fingerprint or Span("None: only Clifford terms have one.", "dim"))
     page.bullets("Warnings", reduction.warnings, "yellow")
     page.bullets("Assumed", reduction.assumptions)
-    add_stages(page, reduction.stages)
+    add_stages(page, reduction.stages, reduction.derivation)
     page.gap()
     page.line(Span(f"Took {duration(reduction.seconds)}.", "dim"))
 

@@ -4,6 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from typing import TypeVar
+
+ALL_OF_THE_TRACE = "a file or --json gets all"
+
+Item = TypeVar("Item")
 
 _USUAL_DIGITS = 3
 _ALL_DIGITS = 17
@@ -17,6 +22,13 @@ def counted(number: int, noun: str) -> str:
 def abridged(items: Sequence[str], most: int) -> list[str]:
     """The items, with an ellipsis before the last in place of those that do not fit."""
     return list(items) if len(items) <= most else [*items[: most - 2], "…", items[-1]]
+
+
+def ends_of(items: Sequence[Item], most: int | None) -> tuple[Sequence[Item], Sequence[Item]]:
+    """The first items and the last, `most` in all. If none is left out, all count as first."""
+    if most is None or len(items) <= most:
+        return items, ()
+    return items[: most - most // 4], items[-(most // 4) :]
 
 
 def rounded_up(bound: float, staying_within: float = float("inf")) -> str:

@@ -21,20 +21,19 @@ _MARGIN = 0.2
 """The room on each side of a monomial. Lines are 1 apart."""
 
 
-def diagram_of(term: Term) -> Diagram:
+def diagram_of(term: Term, names: Names | None = None) -> Diagram:
     """A diagram with the term's matrix, of about its size. `simplified` fuses its lines."""
-    return _Builder(term).diagram
+    return _Builder(term, names or Names(term)).diagram
 
 
 class _Builder:
-    def __init__(self, term: Term) -> None:
+    def __init__(self, term: Term, names: Names) -> None:
         self.diagram = Diagram(scalar=term.scalar, phase=term.phase.get((), ZERO))
         self._lines = arrange_lines(term)
         self._row_of = {line.variable: row for row, line in enumerate(self._lines) if line.variable >= 0}
         self._last_node: dict[int, int] = {}
         self._free_from = [_FIRST_COLUMN + 0.4] * (2 * len(self._lines) + 1)
         """Where the free room starts in each gap and on each line, from the top."""
-        names = Names(term)
         for row, line in enumerate(self._lines):
             self._start(row, line, names)
         self._add_entries(is_input=True)

@@ -69,6 +69,7 @@ def test_module_broken_by_an_interrupted_import_is_no_crash(monkeypatch, tmp_pat
 )
 def test_slow_trace_is_left_out(monkeypatch, short_of_time, arguments):
     monkeypatch.setattr("sopverify.report.stages._add_steps", hang)
+    monkeypatch.setattr("sopverify.report.derivations.add_derivation", hang)
     ran = sopverify(*arguments, "--trace")
     assert ran.status == 0
     assert "The trace is left out" in ran.out
