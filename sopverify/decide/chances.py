@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from sopverify.budget import SECOND, Budget, DoesNotApply, OutOfWork, TooLarge
+from sopverify.budget import SECOND, Budget, DoesNotApply, OutOfTime, OutOfWork, TooLarge
 from sopverify.circuit.angle import ONE, ZERO
 from sopverify.evidence.chance import Chance, Chances
 from sopverify.linalg.rounding import below
@@ -34,12 +34,12 @@ def chances_of(problem: Problem, budget: Budget) -> Chances:
 
 
 def chance_of(side: Dilation | Term, name: str, budget: Budget) -> Chance | None:
-    """None if it depends on free parameters, or is too hard. Raises InputError if it is 0."""
+    """None if it depends on free parameters, or is too hard for the budget. Raises InputError if it is 0."""
     if isinstance(side, Dilation) and not side.selected:
         return Chance.of_halvings(0)
     part = deciding_part(side) if isinstance(side, Dilation) else side
     one_pass = 100 * len(part.gates) if isinstance(part, Dilation) else 0
-    with suppress(StillSymbolic):
+    with suppress(StillSymbolic, OutOfTime, MemoryError):
         with suppress(OutOfWork, TooLarge):
             return _by_sum(part, name, budget.share(_QUICK_SUM + one_pass))
         if isinstance(part, Dilation) and not any(a.parameters for g in part.gates for a in g.angles):

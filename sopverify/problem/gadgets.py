@@ -63,7 +63,7 @@ class _Sweep:
         gates: list[Operation] = []
         lines: list[int] = []
         place = 0
-        self._arrive(arrivals[0])
+        self._arrive(self._uncertain(arrivals[0]))
         for index, own in zip(order, steps, strict=True):
             whole, parts = dilation.gates[index], []
             for step in own:
@@ -94,6 +94,18 @@ class _Sweep:
         stopped = {row for rows in places.values() for row, _ in rows}
         places[0] = [(row, moving.row(row)) for row in self._pending.values() if row not in stopped]
         return places
+
+    def _uncertain(self, at_start: list[tuple[int, Pauli]]) -> list[tuple[int, Pauli]]:
+        """Settles the projections that only test zero wires, as the detectors of a code do."""
+        inputs, others = sum(1 << wire for wire in self._dilation.inputs), []
+        for row, pauli in at_start:
+            if pauli.x or pauli.z & inputs:
+                others.append((row, pauli))
+            elif pauli.power:
+                raise Impossible
+            else:
+                del self._pending[self._dilation.selected[row][0]]
+        return others
 
     def _arrive(self, projections: list[tuple[int, Pauli]]) -> None:
         for row, pauli in projections:

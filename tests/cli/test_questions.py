@@ -118,5 +118,5 @@ def test_the_pass_checker_follows_them_through_a_layout(options):
         "basis_gates": ["rz", "sx", "cx"],
         "seed_transpiler": 1,
     }
-    transpile(circuit, **device, initial_layout=[3, 0, 1], optimization_level=1, callback=checker)
+    transpile(circuit, **device, initial_layout=[3, 0, 1], optimization_level=0, callback=checker)
     assert len(checker.results) > 2

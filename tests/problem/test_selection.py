@@ -126,6 +126,10 @@ def test_a_flag_that_is_never_raised_changes_nothing():
     assert result.exact and result.success == {"a": 1, "b": 1}
 
 
+def test_running_out_of_time_on_the_chance_is_unknown():
+    assert ask("qubit q;", FILTER.format("pi/2"), postselect="m=0", timeout=1e-9).verdict == "unknown"
+
+
 def test_a_free_parameter_in_the_chance():
     a, b = ("input float x1;" + FILTER.format(angle) for angle in ("x1", "2*x1"))
     assert ask(a, a, ancilla="w", postselect="m=0", strict=True).success == {"a": None, "b": None}
