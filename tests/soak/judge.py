@@ -171,6 +171,8 @@ def _false_bound(case, result, truth):
 
 
 def _false_chance(case, result):
+    if result.verdict == "unknown" and not (result.success and all(result.success.values())):
+        return None  # The time ran out first.
     if not case.options.get("postselect") or case.finds_layout:
         return None
     truths = chances(case.a, case.b, **case.options, values=_sample_values(case, 0))
