@@ -44,8 +44,9 @@ def compare_with_loops(
     question = align(once_through(a), once_through(b), framing(options))
     sections = None
     progress("Comparing section by section")
-    with suppress(OutOfTime):
-        if a.has_loops == b.has_loops and not options.postselect:
+    # The layout of a search that failed need not fit the options.
+    with suppress(OutOfTime, InputError):
+        if _loop_count(a) == _loop_count(b) and not options.postselect:
             placed = _with_layout(question, options, budget)
             sections = BySections(a, b, placed, budget)
             if (distance := sections.distance()) is not None:
@@ -117,6 +118,10 @@ def once_through(circuit: Circuit) -> Circuit:
         has_loops=False,
         stands_for=Original(circuit, 0.0, 0),
     )
+
+
+def _loop_count(circuit: Circuit) -> int:
+    return sum(operation.name == WHILE for operation in circuit.operations)
 
 
 def _original(side: Side) -> Circuit:
@@ -196,10 +201,8 @@ def _by_stand_ins(
     finest = _finest(options)
     result = _result(Verdict.UNKNOWN, _OUT_OF_TIME, question, options)
     lower, upper = 0.0, 1.0
-    for accuracy in [
-        *(rough for rough in _ROUGH_ACCURACIES if rough > finest and not options.postselect),
-        finest,
-    ]:
+    rough = [] if options.postselect else [accuracy for accuracy in _ROUGH_ACCURACIES if accuracy > finest]
+    for accuracy in [*rough, finest]:
         try:
             sides = [_resolved(question, side, options, accuracy, budget) for side in (0, 1)]
         except Unsummable as obstacle:
@@ -218,8 +221,8 @@ def _by_stand_ins(
             loose = replace(asked, tolerance=min(0.99, options.tolerance + 1.5 * error))
             result = compare(a, b, loose, budget if is_last else budget.share(_ROUGH_WORK), progress)
             result.tolerance, result.hints = options.tolerance, ()
-            if result.lower > options.tolerance:
-                result.verdict = Verdict.NOT_EQUIVALENT
+            if result.lower > options.tolerance and result.verdict is not Verdict.NOT_EQUIVALENT:
+                result = compare(a, b, asked, budget, progress)
             elif result:
                 result.verdict = Verdict.UNKNOWN
                 result.reason = f"The loops could be taken out only with an error of {error:.2g}."

@@ -110,6 +110,15 @@ def test_a_growing_integer_with_no_width_is_warned_of():
     assert "64 bits" in result.warnings[0]
 
 
+def test_a_limit_on_the_tries_leaves_the_chance_of_failing_them_all():
+    text = (SAMPLES / "until_success.qasm").read_text()
+    limited = text.replace("while (failed != 0) {", "int n; while (failed != 0 && n < 10) { n += 1;")
+    result = compare(read_file(SAMPLES / "rotation.qasm"), read_text(limited), Options(timeout=600))
+    assert result.verdict == "not_equivalent"
+    assert (result.loops[0].treatment, result.warnings) == ("summed", ())
+    assert result.lower <= (3 / 8) ** 10 <= result.upper
+
+
 def test_a_loop_is_never_skipped():
     circuit = read_file(SAMPLES / "until_success.qasm")
     with pytest.raises(ValueError, match="still has loops"):
@@ -152,6 +161,8 @@ def test_simulate_and_reduce_count_runs_that_never_end(tmp_path, unhurried):
     answer = sopverify("simulate", path, "--to", "--", "--json").json
     assert answer["probability"] == pytest.approx(0.75, abs=answer["error_bound"])
     assert answer["loops"][0]["never_ends"] == pytest.approx(1)
+    selected = sopverify("simulate", path, "--to", "00--", "--postselect", "m=0", "--json").json
+    assert selected["probability"] == pytest.approx(1)
     reduced = sopverify("reduce", path, "--json").json
     assert reduced["outputs"][-1] == "never_ends[0]"
     assert reduced["fingerprint"] is None

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 MOST_UNROLLED_ROUNDS = 64
 GROWING_INTEGER_BITS = 64
+_FEW_ROUNDS = 8
+_FEW_QUBITS = 5
 _MOST_TRIAL_STEPS = 100_000
 _WIDENINGS = 3
 
@@ -31,10 +33,11 @@ class MeasuredLoop:
         self._flow, self._builder = flow, flow.builder
         self._test, self._body = test, body
         self._line = flow.builder.line
+        self._is_bounded = False
 
     def read(self, holds: Logic) -> None:
         """`holds` says whether the first of these rounds runs."""
-        if self._is_bounded():
+        if self._is_best_unrolled():
             self._unroll(holds)
         else:
             self._keep(holds, self._carried())
@@ -63,27 +66,38 @@ class MeasuredLoop:
         builder.circuit.has_loops = had_loops
         return stored
 
-    def _is_bounded(self) -> bool:
-        """Whether the test fails within a few rounds, whatever is measured."""
-        flow, tests = self._flow, []
+    def _is_best_unrolled(self) -> bool:
+        """Whether the test fails within some rounds, whatever is measured.
 
-        def one_round() -> None:
-            tests.append(self._round())
+        Many rounds that are all alike and act on few qubits are still kept as a loop, which is easy to sum.
+        """
+        flow, builder, outer_bits = self._flow, self._builder, self._builder.circuit.bit_count
+        tests: list[Logic] = []
+        shapes: set[tuple[object, ...]] = set()
+        qubits: set[int] = set()
+        only_counts = True
 
         def rounds() -> None:
+            nonlocal only_counts
             last_step = flow.steps + _MOST_TRIAL_STEPS
             while len(tests) < MOST_UNROLLED_ROUNDS and flow.steps < last_step:
-                stored = flow.tentatively(one_round)
+                start = len(builder.operations)
+                stored = flow.tentatively(lambda: tests.append(self._round()))
                 changed = [v for v, value in stored.items() if v is not flow.jump and value != v.value]
                 if tests[-1].constant is False or not any(
                     values.is_known(value) for v in changed for value in (v.value, stored[v])
                 ):
                     return
+                shapes.add(tuple(_shape(operation, outer_bits) for operation in builder.operations[start:]))
+                qubits.update(qubit for operation in builder.operations[start:] for qubit in operation.qubits)
                 for variable in changed:
+                    only_counts &= _is_count(stored[variable])
                     flow.store(variable, stored[variable])
 
         self._trial(rounds)
-        return bool(tests) and tests[-1].constant is False
+        is_easy_to_sum = only_counts and len(shapes) == 1 and len(qubits) <= _FEW_QUBITS
+        self._is_bounded = bool(tests) and tests[-1].constant is False
+        return self._is_bounded and not (is_easy_to_sum and len(tests) > _FEW_ROUNDS)
 
     def _carried(self) -> dict[Variable, Value]:
         """Each variable that some round may change, with a pattern that has room for all its values."""
@@ -114,10 +128,11 @@ class MeasuredLoop:
     def _wrapping(self, variable: Variable) -> Value:
         if variable.type.shape:
             raise Refusal("an array of integers with no width grows in this loop", "Declare it as int[n].")
-        self._builder.warn(
-            f"an integer with no width grows in this loop, and is given {GROWING_INTEGER_BITS} bits; "
-            "declare it as int[n] to say otherwise"
-        )
+        if not self._is_bounded:  # Else all its values were seen to fit.
+            self._builder.warn(
+                f"an integer with no width grows in this loop, and is given {GROWING_INTEGER_BITS} bits; "
+                "declare it as int[n] to say otherwise"
+            )
         return Word((_ANY,) * GROWING_INTEGER_BITS + (FALSE,) * (variable.type.kind == "uint"), "int")
 
     def _in_new_bits(self, pattern: Value) -> Value:
@@ -152,6 +167,18 @@ class MeasuredLoop:
 
 _ANY = Logic("bit")
 """In a pattern, a bit that may take either value."""
+
+
+def _is_count(value: Value) -> bool:
+    number = values.known_integer(value)
+    return number is not None and number.bit_length() < GROWING_INTEGER_BITS - 1
+
+
+def _shape(operation: Operation, outer_bits: int) -> tuple[object, ...]:
+    """An operation without the scratch bits of its round."""
+    read = {bit for part in (operation.condition, operation.value) if part for bit in part.bits()}
+    written = operation.bit if operation.bit < outer_bits else -1
+    return *operation[:4], written, frozenset(bit for bit in read if bit < outer_bits)
 
 
 def _pattern(variable: Variable, first: Value, second: Value) -> Value:
