@@ -140,6 +140,20 @@ class MeasuredLoop:
             pattern, lambda bit: logic.bit(self._builder.scratch_bit()) if bit is _ANY else bit
         )
 
+    def _write_at_once(self, writes: list[tuple[int, Logic]]) -> None:
+        """Each value is the one from before any of the writes. These scratch bits do not keep theirs."""
+        builder, written, ready = self._builder, set[int](), []
+        for bit, value in writes:
+            if value is logic.bit(bit):
+                continue
+            if not written.isdisjoint(value.bits()):
+                copy = builder.scratch_bit()
+                builder.add(Operation(ASSIGN, bit=copy, value=builder.shared(value)))
+                value = logic.bit(copy)
+            written.add(bit)
+            ready.append(Operation(ASSIGN, bit=bit, value=builder.shared(value)))
+        builder.extend(ready)
+
     def _keep(self, holds: Logic, patterns: dict[Variable, Value]) -> None:
         flow, builder = self._flow, self._builder
         goes_on = builder.scratch_bit()
@@ -149,7 +163,7 @@ class MeasuredLoop:
             writes = [(goes_on, test)]
             for variable, home in homes.items():
                 writes += _writes(home, variable.value)
-            builder.assign(*zip(*writes, strict=True))
+            self._write_at_once(writes)
 
         write_state(holds)
         for variable, home in homes.items():
