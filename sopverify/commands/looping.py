@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from sopverify.budget import SECOND, Budget, DoesNotApply, GaveUp, OutOfTime
+from sopverify.budget import SECOND, Budget, GaveUp, OutOfTime
 from sopverify.circuit.model import END_WHILE, WHILE, Circuit, Layout, Original
 from sopverify.commands.by_sections import BySections
 from sopverify.decide.investigate import Progress
@@ -75,7 +75,7 @@ def compare_loops_with_term(
     unknown = Result(verdict=Verdict.UNKNOWN, reason=_OUT_OF_TIME, tolerance=options.tolerance)
     try:
         # Which qubits are inputs depends on the term, so only named ancillas are taken to start in |0>.
-        found = loop_free(circuit, replace(options, layout="auto"), budget)
+        found, _ = loop_free(circuit, replace(options, layout="auto"), budget)
     except GaveUp as error:
         return replace(unknown, reason=error.sentence) if isinstance(error, Unsummable) else unknown
     if found.never_bit is not None:
@@ -85,19 +85,19 @@ def compare_loops_with_term(
     return replace(compare_with_term(a, b, options, budget, progress), loops=found.notes)
 
 
-def loop_free(circuit: Circuit, options: Options, budget: Budget) -> Resolved:
-    """A stand-in for one circuit. If it may never end, a last register says so. Raises GaveUp."""
+def loop_free(circuit: Circuit, options: Options, budget: Budget) -> tuple[Resolved, Options]:
+    """A stand-in for one circuit, and its options. A last register may say "never ends". Raises GaveUp."""
     _refuse_exact_phase(options)
     found = _resolved(
         align_one(once_through(circuit), framing(options)), 0, options, _finest(options), budget
     )
     if found.never_bit is None:
-        return found
-    if options.postselect:
-        raise DoesNotApply("a loop may never end, which is not supported with --postselect here")
+        return found, options
     flagged = with_outcome(found, flag_name([circuit]))
     flag, *others = flagged.bit_registers
-    return found._replace(circuit=replace(flagged, bit_registers=[*others, flag]))
+    return found._replace(circuit=replace(flagged, bit_registers=[*others, flag])), _ending(
+        options, flag.name
+    )
 
 
 def _refuse_exact_phase(options: Options) -> None:
@@ -171,6 +171,11 @@ def framing(options: Options) -> Options:
     """Options that match the circuits in the same way, but ask nothing of what they do."""
     selected = tuple(text.rpartition("=")[0].strip() or text for text in options.postselect)
     return replace(options, ignore_bits=options.ignore_bits + selected, postselect=())
+
+
+def _ending(options: Options, flag: str) -> Options:
+    """A run that never ends has no bits, so post-selection does not keep it."""
+    return replace(options, postselect=(*options.postselect, f"{flag}=0")) if options.postselect else options
 
 
 def _finest(options: Options) -> float:
@@ -251,7 +256,6 @@ def _with_outcomes(sides: Sequence[Resolved], options: Options) -> tuple[Circuit
     if options.layout == "auto":
         width = max(width, a.qubit_count + b.qubit_count)
     name = flag_name([a, b])
-    if options.postselect:  # A run that never ends has no bits to select it by.
-        options = replace(options, postselect=(*options.postselect, f"{name}=0"))
+    options = _ending(options, name)
     own_width = 1 + max(a.layout.initial + a.layout.final) if a.layout else 0
     return with_outcome(sides[0], name, own_width), with_outcome(sides[1], name, width), options

@@ -50,7 +50,7 @@ def reduce(
     if isinstance(source, Circuit) and source.has_loops:
         from sopverify.commands.looping import loop_free
 
-        circuit, _, notes = loop_free(source, options, budget)
+        (circuit, _, notes), options = loop_free(source, options, budget)
         question = align_one(circuit, options)
         reduction, distance = _reduce_circuit(question, options, budget), circuit.rounding
         if options.postselect:

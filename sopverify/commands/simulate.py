@@ -75,7 +75,7 @@ def simulate(
 
             # The flag of a run that never ends comes after these outputs, and so must be 0.
             inputs, outputs = _circuit_ends(align_one(once_through(source), framing(options)), start, end)
-            source, _, notes = loop_free(source, options, reducer.budget)
+            (source, _, notes), options = loop_free(source, options, reducer.budget)
             question = align_one(source, options)
         else:
             question = align_one(source, options)

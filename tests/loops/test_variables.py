@@ -20,7 +20,7 @@ CHANCES = {
     ),
     "array[bool, 2] a = {true, false}; while (toss(q)) { bool x = a[0]; a[0] = a[1]; a[1] = x; } "
     "c[0] = a[0]; c[1] = a[1];": [0, 2 / 3, 1 / 3, 0],
-    "bit[2] w = 1; uint[2] n = w; while (toss(q)) { n <<= 1; } c = n;": [1 / 4, 1 / 2, 1 / 4, 0],
+    "uint[2] n = 1; while (toss(q)) { n <<= 1; } c = n;": [1 / 4, 1 / 2, 1 / 4, 0],
     "int k; while (toss(q)) { if (k == 1) k = -1; else if (k == 0) k = 1; } c[0] = k == 1; c[1] = k < 0;": (
         [1 / 2, 1 / 4, 1 / 4, 0]
     ),
