@@ -10,17 +10,19 @@ import numpy as np
 from sopverify.budget import Budget
 from sopverify.methods.frames.form import NOISE, QUARTER
 from sopverify.methods.frames.planes import PLANE_OF, PLANES, Reals, Turn
-from sopverify.methods.frames.search import Nearby, Node
+from sopverify.methods.frames.search import Nearby, Node, angle_key
 
 _BEAM = 6
 _MAX_DEPTH = 12
 _NEW, _LIKELY, _OFFERED = 1.0, 0.6, 0.1
 """The price of a turn about a new axis, of one about a known axis, and of one that uses up a row."""
+_FAMILIAR = 0.3
+"""Comes off the price of a turn by a likely angle."""
 
 
 def forced_word(projector: Reals, nearby: Nearby, budget: Budget) -> tuple[Turn, ...]:
     """A beam search for the cheapest word. Each new turn must clear an entry of the projector."""
-    floor = min(1e-7, nearby.form.small)
+    floor = nearby.form.small
     beam = [(0.0, Node(projector))]
     best: tuple[float, tuple[Turn, ...]] = (math.inf, ())
     for _ in range(_MAX_DEPTH):
@@ -56,7 +58,7 @@ def _moves(node: Node, nearby: Nearby, floor: float) -> Iterator[tuple[float, No
                 angles.append(math.remainder(-math.atan2(two, one), QUARTER))
         cost = _LIKELY if plane in offers or nearby.may_be_split(plane) else _NEW
         for angle in {round(angle, 7): angle for angle in angles}.values():
-            yield cost, node.after(Turn(plane, angle))
+            yield cost - _FAMILIAR * (angle_key(angle) in nearby.clues.angles), node.after(Turn(plane, angle))
 
 
 def _eliminated(projector: Reals) -> tuple[Turn, ...]:

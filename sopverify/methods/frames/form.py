@@ -16,12 +16,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
-from sopverify.budget import Budget
-from sopverify.circuit.angle import PHASE_ROUNDING, ZERO, Angle
-from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, local_steps
+from sopverify.circuit.angle import ZERO, Angle
 from sopverify.linalg.paulis import Pauli, Rotation
 from sopverify.linalg.rounding import UNIT, above
-from sopverify.linalg.tableau import CX, H, Tableau, X
+from sopverify.linalg.tableau import Tableau
 from sopverify.methods.frames.stack import Row, Stack
 from sopverify.problem.problem import Dilation
 
@@ -168,45 +166,3 @@ class Form:
 def identity_on(side: Dilation) -> Tableau:
     """Input i is at position i, and the zero wires follow."""
     return Tableau({wire: position for position, wire in enumerate(side.wires)})
-
-
-def form_of(side: Dilation, budget: Budget) -> Form:
-    """For gates on at most two wires, with each free angle in an rz of its own. Origins are gate indices.
-
-    A Z is left out only on the ancillas that stay in |0> to the end, so that no axis depends on the order
-    in which commuting rotations are written.
-    """
-    zeros = (1 << len(side.wires)) - (1 << len(side.inputs))
-    while (form := _written_out(side, zeros, budget)).zeros != zeros:
-        zeros = form.zeros
-    return form
-
-
-_Z, _OTHER_Z, _ZZ = ((0, "z"),), ((1, "z"),), ((0, "z"), (1, "z"))
-
-
-def _written_out(side: Dilation, zeros: int, budget: Budget) -> Form:
-    form = Form(identity_on(side), zeros)
-    for index, gate in enumerate(side.gates):
-        steps = local_steps(gate.name, gate.angles, gate.controls)
-        budget.spend(2 + 6 * len(steps))
-        for kind, operands, angle, _ in steps:
-            wires = [gate.qubits[operand] for operand in operands]
-            if kind == HADAMARD:
-                form.undo.prepend([([(H, 0, 0)], wires)])
-            elif kind == FLIP:
-                form.undo.prepend([([(CX, 0, 1) if len(wires) == 2 else (X, 0, 0)], wires)])
-            elif kind != PHASE:
-                form.undo.prepend_renaming({wires[0]: wires[1], wires[1]: wires[0]})
-            elif wires and angle.parameters:
-                assert len(wires) == 1
-                form.turn(_Z, wires, 0.0, index, angle)
-            elif wires:
-                phase = angle.phase()
-                form.error += PHASE_ROUNDING
-                if len(wires) == 1:
-                    form.turn(_Z, wires, phase, index)
-                else:  # The projector on |11> is (1 − Z)(1 − Z)/4.
-                    for letters, share in ((_Z, 0.5), (_OTHER_Z, 0.5), (_ZZ, -0.5)):
-                        form.turn(letters, wires, share * phase, index)
-    return form

@@ -34,6 +34,8 @@ from sopverify.problem.problem import Dilation, Problem
 from sopverify.simulation.ladders import gates_of
 
 _NARROW = 12
+_BESIDE = 0.1
+"""Small rows are dropped from a leftover if together they are less than this share of its largest."""
 _SURPLUS = 40
 """One fault leaves fewer rows than this."""
 
@@ -75,6 +77,11 @@ def from_the_far_end(pairing: Pairing, front: Sweep, left: Sequence[Piece], budg
 
 def leftover_of(pairing: Pairing, front: Sweep, back: Sweep, budget: Budget) -> Leftover:
     rotations = as_turns(front.form.undo, back.form.undo, list(front.pending), budget)
+    faint = [row for row in back.form.stack if row.is_below(back.form.small)]
+    largest = max([abs(row.angle) for row in back.form.stack] + [angle for _, angle in rotations], default=0)
+    if math.fsum(abs(row.angle) for row in faint) < _BESIDE * largest:
+        for row in faint:
+            back.form.drop(row)
     rotations += [Rotation(row.axis, -row.angle) for row in reversed(list(back.form.stack))]
     # The second form began with the charges of the first.
     errors = (

@@ -8,7 +8,6 @@ from itertools import chain
 
 from sopverify.budget import Budget, DoesNotApply
 from sopverify.evidence.finding import Finding
-from sopverify.methods.frames.form import form_of
 from sopverify.methods.frames.leftover import (
     Leftover,
     from_the_far_end,
@@ -20,6 +19,7 @@ from sopverify.methods.frames.leftover import (
 from sopverify.methods.frames.pairing import Pairing
 from sopverify.methods.frames.pieces import Piece, cut, narrowed
 from sopverify.methods.frames.several import several
+from sopverify.methods.frames.sources import angles_in, form_of, recovered_form
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.methods.frames.trace import stage_of
 from sopverify.methods.method import Rest, Task
@@ -38,24 +38,37 @@ def search(task: Task, budget: Budget) -> Iterator[Finding | Rest]:
     problem = task.problem
     if problem.exact_phase:
         raise DoesNotApply("a frame has no global phase")
-    tried: list[tuple[float, Pairing, Leftover | None]] = []
+    may_refute = not problem.parameters
+    tried, wide = [], list[tuple[Pairing, Leftover | None]]()
     for pairing in pairings(problem, budget):
+        tried.append(pairing)
         front = pairing.sweep(budget)
         left = front.advance(pairing.target.pieces)
         yield from _proofs(pairing, front.copy(), left, task, budget)
-        leftover = None
-        if has_leftover(pairing) and not problem.parameters:
+        if may_refute and has_leftover(pairing):
             back = from_the_far_end(pairing, front, left, budget)
             leftover = leftover_of(pairing, front, back, budget) if back else None
             if leftover and is_narrow(leftover):
+                may_refute = False
                 yield from _rests(pairing, [leftover], budget)
-        tried.append((len(front.form.stack) / (1 + len(pairing.form.stack)), pairing, leftover))
-    _, pairing, leftover = min(tried, key=lambda one: one[0])
-    if task.tolerance > _SMALL:
-        coarse = replace(pairing, small=min(task.tolerance, _COARSE))
-        yield from _proofs(coarse, coarse.sweep(budget), coarse.target.pieces, task, budget)
-    if has_leftover(pairing) and not problem.parameters and not (leftover and is_narrow(leftover)):
+            else:
+                wide.append((pairing, leftover))
+    for pairing, leftover in wide[:1] if may_refute else ():
         yield from _rests(pairing, chain(several(pairing, budget), [leftover] if leftover else []), budget)
+    for pairing in _second_thoughts(tried, task, budget):
+        yield from _proofs(pairing, pairing.sweep(budget), pairing.target.pieces, task, budget)
+
+
+def _second_thoughts(tried: Sequence[Pairing], task: Task, budget: Budget) -> Iterator[Pairing]:
+    """The target may have been rounded coarsely, or the source may have been compiled too."""
+    if task.tolerance > _SMALL:
+        yield replace(tried[0], small=min(task.tolerance, _COARSE))
+    angles = angles_in((pairing.source for pairing in tried), budget)
+    for pairing, other in zip(tried, tried[::-1], strict=True):
+        source = other.target
+        yield replace(
+            pairing, form=recovered_form(source, angles, budget), ends=source.outputs + source.garbage
+        )
 
 
 def _proofs(

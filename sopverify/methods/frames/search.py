@@ -75,12 +75,22 @@ class Offer(NamedTuple):
 
 
 class Clues(NamedTuple):
-    merged_axes: Container[tuple[int, int]]
-    """Those on which rotations of the source were merged. The target may have kept them apart."""
+    merged_axes: Container[tuple[int, int]] | None
+    """Those on which rotations of the source were merged. The target may have kept them apart.
+
+    None if there is no source: any turn is then as likely as another, and no row is offered.
+    """
     obstacles: dict[Row, Row]
     """Remembers, from piece to piece, a row that was found in the way of another."""
     max_debt: float = math.inf
     """At 0, no piece may take a part of a row. A stray rotation then shows at once."""
+    angles: Container[int] = ()
+    """The `angle_key` of each angle that a turn is likely to have."""
+
+
+def angle_key(angle: float) -> int:
+    """The same for angles that differ by their sign, by quarter turns or, most likely, by rounding."""
+    return round(1e6 * abs(math.remainder(angle, QUARTER)))
 
 
 class Nearby:
@@ -88,8 +98,7 @@ class Nearby:
 
     def __init__(self, form: Form, wires: Sequence[int], clues: Clues) -> None:
         self.form = form
-        self.max_debt = clues.max_debt
-        self._merged_axes = clues.merged_axes
+        self.clues = clues
         self._wires = wires
         self._obstacles = clues.obstacles
         spheres = []
@@ -100,7 +109,7 @@ class Nearby:
         if len(wires) == 2:
             axes = [*axes, *spheres[1], *[(x ^ u, z ^ v) for x, z in axes for u, v in spheres[1]]]
         self.axes = [(x, z & ~(form.zeros & ~x)) for x, z in axes] if form.zeros else axes
-        about = form.stack.about
+        about = {} if clues.merged_axes is None else form.stack.about
         self._rows = {plane: about[axis] for plane, axis in enumerate(self.axes) if axis in about}
         self._known: dict[Row, tuple[frozenset[Row], frozenset[Row]] | None] = {}
         self._signs: dict[int, int] = {}
@@ -120,9 +129,10 @@ class Nearby:
 
     def may_be_split(self, plane: int) -> bool:
         """Whether a turn in this plane that cancels no row is likely to be made up for, or to be harmless."""
-        return plane < len(self.axes) and (
-            self.axes[plane] in self._merged_axes or self.axes[plane] == (0, 0)
-        )
+        if plane >= len(self.axes):
+            return False
+        axis, merged = self.axes[plane], self.clues.merged_axes
+        return merged is None or axis in merged or axis == (0, 0)
 
     def _needs(self, row: Row) -> tuple[frozenset[Row], frozenset[Row]] | None:
         """The rows in its way to use, and those to drop. None if one is out of reach."""
@@ -155,7 +165,7 @@ def best_match(projector: Reals, nearby: Nearby, budget: Budget) -> Match:
         budget.spend(30)
         offers = nearby.offers(node.used)
         match = _finished(node, offers, nearby)
-        if match.debt <= nearby.max_debt and match.beats(best):
+        if match.debt <= nearby.clues.max_debt and match.beats(best):
             best = match
             if best.miss <= NOISE and not best.debt:
                 break

@@ -34,7 +34,7 @@ class Sweep:
         sweep.steps, sweep.pending = list(self.steps), dict(self.pending)
         return sweep
 
-    def force(self, pieces: Iterable[Piece], surplus: float) -> bool:
+    def force(self, pieces: Iterable[Piece], surplus: float = math.inf) -> bool:
         """Takes all the pieces, unless the stack grows by more than `surplus` rows on the way."""
         least = len(self.form.stack)
         for piece in pieces:
