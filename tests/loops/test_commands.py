@@ -87,6 +87,12 @@ def test_what_a_run_does_before_it_never_ends_is_not_seen():
     assert [note.never_ends for note in result.loops] == pytest.approx([0.5, 0.5], abs=1e-2)
 
 
+def test_a_loop_with_no_way_out_is_read_with_a_warning():
+    result = result_of(f"{TOSS} if (m) {{ while (true) {{ h q; }} }}", f"{TOSS} while (m) {{ }}")
+    assert result.verdict == "equivalent"
+    assert "no way out" in result.warnings[0]
+
+
 def test_the_error_of_a_body_counts_in_every_round():
     loop = "m = 1; while (m) {{ rz({}) q[0]; reset q[1]; ry(2.9) q[1]; m = measure q[1]; }}"
     assert result_of(loop.format(0), loop.format(1e-8)).verdict == "equivalent"

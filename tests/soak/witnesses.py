@@ -9,6 +9,8 @@ from tests.oracle import Condition, If, Op, Repeat, distribution, program
 from tests.oracle.selection import demands
 
 ACCURACY = 1e-9
+MOST_BITS = 60
+"""The oracle holds the bits in one machine word, beside its flags."""
 WIDEST = 8
 """The oracle runs the witnesses of pairs with at most this many qubits."""
 
@@ -45,7 +47,8 @@ def witness_fault(case, result, truth):
 
 
 def _files_fault(case, question, witness):
-    if case.writes_witness and not _agree(witness, found := _run_files(question, witness)):
+    found = _run_files(question, witness) if case.writes_witness else None
+    if found and not _agree(witness, found):
         stated = [witness.probability_a, witness.probability_b]
         return f"wrong witness files: they give {found}, not {stated}\n{witness}"
     return None
@@ -98,6 +101,8 @@ def _run_files(question, witness):
     """The files are read by sopverify's reader, which every other case checks against the oracle."""
     with TemporaryDirectory() as folder:
         circuits = [read_file(path) for path in write_witness(question, witness, folder)]
+    if any(circuit.bit_count > MOST_BITS for circuit in circuits):
+        return None
     return [_probability(*_from_circuit(circuit), witness) for circuit in circuits]
 
 

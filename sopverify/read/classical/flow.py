@@ -226,14 +226,24 @@ class Flow:
         """Unrolls the rounds that are sure to run. The rest, if any, depend on measurements."""
         holds = self.goes_on(test)
 
-        def unroll() -> None:
+        def one_round() -> None:
             nonlocal holds
+            start = len(self.builder.operations)
+            body()
+            self.step(1 + (len(self.builder.operations) - start) // _OPERATIONS_PER_STEP)
+            self.builder.line = line
+            holds = self.goes_on(test)
+
+        def unroll() -> None:
             while holds.constant:
-                start = len(self.builder.operations)
-                body()
-                self.step(1 + (len(self.builder.operations) - start) // _OPERATIONS_PER_STEP)
-                self.builder.line = line
-                holds = self.goes_on(test)
+                changes = [(v, value) for v, value in self.tentatively(one_round).items() if value != v.value]
+                for variable, value in changes:
+                    self.store(variable, value)
+                if holds.constant and not changes:
+                    # Every further round is like this one, and nothing that it does is ever seen.
+                    self.builder.warn("this loop has no way out, so a run that gets here never ends")
+                    MeasuredLoop(self, lambda: logic.TRUE, lambda: None).read(logic.TRUE)
+                    return
 
         line = self.builder.line
         self.open_ended(unroll)
