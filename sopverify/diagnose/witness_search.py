@@ -11,6 +11,8 @@ from sopverify.diagnose.term_witnesses import bell_witness, clifford_witness
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.witness import Witness
 from sopverify.methods.dense.search import search as dense
+from sopverify.methods.diagrams.diagrams import leaving_no_threads
+from sopverify.methods.diagrams.search import search as diagrams
 from sopverify.methods.low_rank.search import search as low_rank
 from sopverify.methods.method import Task
 from sopverify.methods.observables.search import search as observables
@@ -34,14 +36,14 @@ def find_witness(problem: Problem, budget: Budget, with_terms: bool = False) -> 
 
     Each round gives more work to the finders that ran out of it. `with_terms` adds the slow ones.
     """
-    methods = [state_vectors, observables, low_rank]
+    methods = [state_vectors, observables, diagrams, low_rank]
     methods.insert(0 if len(problem.a.inputs) <= _FEW_INPUTS else len(methods), dense)
     finders: dict[_Finder, int] = {partial(_by_method, method, problem): 1 for method in methods}
     if with_terms:  # The rules are sure to find one for a Clifford pair, and nothing else may.
         finders[partial(_by_terms, problem)] = 8
     found: list[Witness] = []
     work = _FIRST_ROUND
-    with suppress(GaveUp):
+    with leaving_no_threads(), suppress(GaveUp):
         while finders and not found:
             for finder, weight in list(finders.items()):
                 try:

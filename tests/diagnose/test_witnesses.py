@@ -50,6 +50,14 @@ def test_a_phase_needs_a_product_input():
     assert describe_witness(question, witness) == ("q[0] in |+>", "q[0] (in the X basis) = 0")
 
 
+def test_a_phase_under_many_controls_has_a_witness():
+    needle = f"ctrl(49) @ z {', '.join(f'q[{k}]' for k in range(50))};"
+    witness = find_witness(
+        question_of(qasm(50, ["x q[0];"]), qasm(50, [needle, "x q[0];"])).problem, Budget()
+    )
+    assert abs(witness.probability_a - witness.probability_b) == pytest.approx(1)
+
+
 def test_a_global_phase_has_no_witness():
     question = question_of(qasm(1, ["p(1) q[0];"]), qasm(1, ["rz(1) q[0];"]), exact_phase=True)
     assert best_of(dense, question.problem, 1e-5).refutes(1e-5)
