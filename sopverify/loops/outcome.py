@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from sopverify.circuit import logic
 from sopverify.circuit.logic import FALSE
-from sopverify.circuit.model import ASSIGN, RESET, Circuit, Operation, Register
+from sopverify.circuit.model import ASSIGN, RESET, Circuit, Operation, Original, Register
 from sopverify.loops.resolve import Resolved
 
 
@@ -27,7 +27,8 @@ def with_outcome(side: Resolved, name: str, width: int = 0) -> Circuit:
     circuit, flag = side.circuit, side.never_bit
     if flag is None:
         registers = [Register(name, circuit.bit_count, 1), *circuit.bit_registers]
-        return replace(circuit, bit_count=circuit.bit_count + 1, bit_registers=registers)
+        original = circuit.stands_for or Original(circuit, 0.0, 0)
+        return replace(circuit, bit_count=circuit.bit_count + 1, bit_registers=registers, stands_for=original)
     width = circuit.qubit_count if circuit.qubit_registers else max(width, circuit.qubit_count)
     stuck = logic.bit(flag)
     erasure = [Operation(RESET, (qubit,), condition=stuck) for qubit in range(width)]

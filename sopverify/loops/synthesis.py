@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -187,6 +188,6 @@ def _one_qubit_gate(isometry: Array, qubit: int) -> Operation:
 def _angle(radians: float) -> Angle:
     """A multiple of π/4 stays one, so that a Clifford+T circuit stays one."""
     eighths = round(radians * 4 / math.pi)
-    return (
-        Angle.of_pi(eighths, 4) if abs(radians - eighths * math.pi / 4) < _SNAP else Angle.of(float(radians))
-    )
+    if abs(radians - eighths * math.pi / 4) < _SNAP:
+        return Angle.of_pi(eighths, 4)
+    return Angle.of(Fraction(f"{radians:.15f}"))

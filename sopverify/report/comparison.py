@@ -110,6 +110,7 @@ def fault_summary(description: str, qubits: Sequence[str], verdict: Verdict) -> 
 
 
 def size_words(circuit: Circuit) -> str:
+    circuit = circuit.stands_for.circuit if circuit.stands_for else circuit
     bits = sum(register.size for register in circuit.bit_registers)
     parts = [counted(circuit.qubit_count, "qubit"), *([counted(bits, "bit")] if bits else [])]
     return ", ".join([*parts, counted(len(circuit.operations), "operation")])

@@ -76,6 +76,7 @@ def _add_details(page: Page, reduction: Reduction, output: str | None) -> None:
     page.heading("Fingerprint")
     page.line("  ", reduction.fingerprint or Span("None: only Clifford terms have one.", "dim"))
     page.bullets("Warnings", reduction.warnings, "yellow")
+    add_loops(page, reduction.loops)
     page.bullets("Assumed", reduction.assumptions)
     add_stages(page, reduction.stages, reduction.derivation)
     page.gap()

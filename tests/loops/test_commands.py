@@ -172,6 +172,7 @@ def test_simulate_and_reduce_count_runs_that_never_end(tmp_path, unhurried):
     reduced = sopverify("reduce", path, "--json").json
     assert reduced["outputs"][-1] == "never_ends[0]"
     assert reduced["fingerprint"] is None
+    assert "never ends with a chance of up to" in sopverify("reduce", path).out
 
 
 def test_a_term_and_a_batch_take_loops(tmp_path, unhurried):
