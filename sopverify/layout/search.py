@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import permutations, product
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from sopverify.budget import SECOND, Budget, GaveUp
-from sopverify.circuit.model import Circuit, Layout
+from sopverify.circuit.model import RESET, Circuit, Layout
 from sopverify.decide.attempt import Cause
 from sopverify.decide.dossier import Dossier
 from sopverify.decide.investigate import Progress, investigate
@@ -23,6 +23,9 @@ from sopverify.problem.options import Options
 from sopverify.problem.question import Question
 from sopverify.problem.roles import roles_of
 from sopverify.problem.selection import NeverSucceeds
+
+if TYPE_CHECKING:
+    from sopverify.layout.experiments import Experiments
 
 _MAX_PLACEMENTS = 5040
 _FIRST_EFFORT = 2 * SECOND
@@ -49,10 +52,23 @@ class LayoutSearch:
         self._qubit_count = len(self._roles[0].data)
         self._places = list(self._roles[1].data)
         if not b.qubit_registers:
-            self._places += range(b.qubit_count, b.qubit_count + self._qubit_count)  # Idle `$n` qubits.
+            # Idle `$n` qubits. If A can forget its input, it may start on some and end on others.
+            idle_count = self._qubit_count * (2 if self._may_forget() else 1)
+            self._places += range(b.qubit_count, b.qubit_count + idle_count)
+        self._experiments: Experiments | None = None
+        """Kept from round to round, with all that has been simulated."""
         self._has_bits = bool(match_bits(a, b, options))
         # Post-selection divides by a chance that depends on which inputs there are.
         self._zero_input_is_weaker = not options.postselect or options.input == "zero"
+
+    def _may_forget(self) -> bool:
+        """Else A takes the maximally mixed state to itself, so that any output can be |1>."""
+        a, roles = self._a, self._roles[0]
+        has_fresh_qubits = roles.zero or len(roles.data) < a.qubit_count or a.scratch_qubit_count
+        feeds_back = any(operation.name == RESET or operation.condition for operation in a.operations)
+        return self._options.input == "any" and bool(
+            has_fresh_qubits or feeds_back or self._options.postselect
+        )
 
     @property
     def likeliest(self) -> Trial | None:
@@ -87,6 +103,7 @@ class LayoutSearch:
                     self._passing_as_carried(default)
                     or self.passing_proposal(default, include_default=True)
                     or self._refute_from_zeros()
+                    or self._sift()
                     or self._try_all()
                 ):
                     return trial
@@ -100,18 +117,22 @@ class LayoutSearch:
         try:
             return align(self._a, self._b, self._options)
         except InputError:
-            some = Layout(*(self._first_placement(own, barred) for own, barred in self._role_sets()))
-            return align(self._a, self._b, replace(self._options, layout=some))
+            return align(self._a, self._b, replace(self._options, layout=self._completed({}, {})))
 
     def _role_sets(self) -> list[tuple[frozenset[int], frozenset[int]]]:
         """For the start and the end: the qubits of A that alone may be on some qubits of B, and those."""
         first, second = self._roles
         return [(first.zero, second.zero), (first.garbage, second.garbage)]
 
-    def _first_placement(self, own: frozenset[int], barred: frozenset[int]) -> tuple[int, ...]:
-        qubits = sorted(self._roles[0].data, key=own.__contains__)
-        place_of = dict(zip(qubits, sorted(self._places, key=barred.__contains__), strict=False))
-        return tuple(place_of[qubit] for qubit in self._roles[0].data)
+    def _completed(self, starts: dict[int, int], ends: dict[int, int]) -> Layout:
+        """Puts the other qubits on the first places that their roles allow."""
+        data, placements = self._roles[0].data, []
+        for known, (own, barred) in zip((starts, ends), self._role_sets(), strict=True):
+            qubits = sorted((qubit for qubit in data if qubit not in known), key=own.__contains__)
+            free = sorted(sorted(set(self._places).difference(known.values())), key=barred.__contains__)
+            place_of = known | dict(zip(qubits, free, strict=False))
+            placements.append(tuple(place_of[qubit] for qubit in data))
+        return Layout(*placements)
 
     def _placements(self, own: frozenset[int], barred: frozenset[int]) -> list[tuple[int, ...]]:
         return [
@@ -187,6 +208,44 @@ class LayoutSearch:
         dossier.best.reason = "Their bits differ when every qubit starts in |0>, which no layout can change."
         return Trial(question, dossier)
 
+    def _sift(self) -> Trial | None:
+        """Tries the few layouts that the sieve leaves."""
+        from sopverify.layout.experiments import Experiments
+        from sopverify.layout.sieve import Sieve
+
+        options = self._options
+        if options.strategy != "auto":
+            return None
+        self._progress("Ruling out layouts")
+        # A survivor stands for other layouts too: with the qubits that it does not place elsewhere, or with
+        # qubits exchanged that are idle at one sample. Its refutation holds for them only in the plain case.
+        has_roles = any(own or barred for own, barred in self._role_sets())
+        is_plain = not (has_roles or options.clean_ancillas or self._a.parameters or self._b.parameters)
+        with self._share() as budget:
+            experiments = self._experiments = self._experiments or Experiments(
+                self._a, self._b, self._roles, self._places, options, budget
+            )
+            sieve, lower = Sieve(experiments, options.tolerance, budget), 1.0
+            for survivor in sieve.survivors():
+                trial = self._trial(self._completed(*survivor))
+                if trial.dossier.best.proves(options.tolerance):
+                    return trial
+                if not trial.dossier.is_refuted:
+                    return None
+                lower = min(lower, trial.dossier.best.lower - experiments.slack if is_plain else 0.0)
+            if (lower := min(lower, sieve.lower)) > options.tolerance:
+                return self._refuted(lower)
+        return None
+
+    def _refuted(self, lower: float) -> Trial:
+        """Given a bound under every layout. The likeliest one may have been too hard to refute by itself."""
+        shown = next((trial for trial in self._trials.values() if trial.dossier.is_refuted), None)
+        shown = shown or self.likeliest or self._trial(self._completed({}, {}))
+        best = shown.dossier.best
+        best.lower = min(best.lower, lower) if shown.dossier.is_refuted else lower
+        best.reason = "They differ under every layout. The details below are for the likeliest one."
+        return shown
+
     def _try_all(self) -> Trial | None:
         """For few qubits. A check from zeros rules out a final placement; one of the bits, an initial one."""
         if math.perm(len(self._places), self._qubit_count) > _MAX_PLACEMENTS:
@@ -226,13 +285,9 @@ class LayoutSearch:
                 return trial
             is_complete &= trial.dossier.is_refuted
             refutations.append(trial.dossier.best)
-        shown = next((trial for trial in self._trials.values() if trial.dossier.is_refuted), None)
-        if not is_complete or not shown:
+        if not is_complete or not any(trial.dossier.is_refuted for trial in self._trials.values()):
             return None
-        best = shown.dossier.best
-        best.lower = min(best.lower, *(finding.lower for finding in refutations))
-        best.reason = "They differ under every layout. The details below are for the likeliest one."
-        return shown
+        return self._refuted(min((finding.lower for finding in refutations), default=1.0))
 
     def _undecided(self, likeliest: Trial) -> Trial:
         """One layout bounds the best one from above, and says nothing from below."""

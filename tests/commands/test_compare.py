@@ -115,9 +115,9 @@ def test_reset_of_a_fresh_qubit_keeps_the_global_phase():
 
 
 def test_auto_layout_does_not_refute_on_one_layout_alone():
-    """They agree from zeros, and are too wide to try every layout."""
+    """They are too wide to try every layout, and the miter alone rules out none in bulk."""
     a, b = circuit("qubit[9] q; cx q[0], q[1];"), circuit("qubit[9] q; cz q[0], q[1];")
-    result = compare(a, b, Options(layout="auto"))
+    result = compare(a, b, Options(layout="auto", strategy="miter"))
     assert (result.verdict, result.lower) == ("unknown", 0)
 
 
