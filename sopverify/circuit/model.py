@@ -52,6 +52,10 @@ class Register(NamedTuple):
         return range(self.start, self.start + self.size)
 
 
+Label = tuple[str, int]
+"""The name of a register, and an index in it."""
+
+
 class Layout(NamedTuple):
     """Entry i is the wire on which logical qubit i starts, and the one on which it ends."""
 
@@ -109,6 +113,10 @@ class Circuit:
     """The qubits that the file itself starts in |0>."""
     garbage_qubits: frozenset[int] = frozenset()
     """The qubits that the file itself discards."""
+    qubit_labels: tuple[Label, ...] = ()
+    """What Cirq or tket calls each qubit. They sort qubits and drop idle ones, so positions may mislead."""
+    output_types: dict[str, str] = field(default_factory=dict)
+    """The type, such as "int[8]", of each bit register that holds a signed number or an angle."""
     has_loops: bool = False
     """Whether there may be a WHILE among the operations."""
     stands_for: Original | None = None

@@ -64,6 +64,7 @@ def compare_with_term(
     steps = chain((Step(name, _FIRST_TRY, True) for name in methods), rounds(dict.fromkeys(methods, 1)))
     result = result_of(dossier.gather(run(steps, methods, budget, progress, may_fork=True), budget))
     result.assumptions = question.assumptions if question else ()
+    result.warnings += question.warnings if question and isinstance(a, Circuit) else ()
     if result.verdict is Verdict.NOT_EQUIVALENT:
         result.no_witness_reason = "A term is not a circuit, so there is nothing to run."
     return result

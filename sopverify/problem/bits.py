@@ -24,9 +24,10 @@ def match_bits(
     for text in options.ignore_bits:
         for own, bits in zip(left_out, _find_bits(text, "--ignore-bits", a, b), strict=True):
             own.update(bits.values())
+    named = _by_name(a, b)
     in_a, in_b = (
         {name: Port("bit", bit) for name, bit in bits.items() if bit not in own}
-        for bits, own in zip(_by_name(a, b), left_out, strict=True)
+        for bits, own in zip(named, left_out, strict=True)
     )
     names_a, names_b = ({name for name, _ in ports} for ports in (in_a, in_b))
     by_position = list(zip_longest(in_a.values(), in_b.values(), fillvalue=ZERO_PORT))
@@ -46,6 +47,12 @@ def match_bits(
                 f"Names and positions disagree: both files have the bit {name}[{index}], but in other places."
                 f" To match bits by name, pass {quoted_option('--ignore-bits', 1, extra)}."
             )
+        if len(named[0]) == len(named[1]) and len(in_a) != len(in_b):
+            remarks.warnings.append(
+                "The files have equally many bits, matched by position, but more are left out of one."
+                " Give --ignore-bits or --postselect the other file's names for them too."
+            )
+    remarks.warnings += _warnings_on_types(a, b)
     if any(ZERO_PORT in pair for pair in pairs):
         remarks.notes.append("A bit that one file lacks counts as 0 there.")
     if options.ignore_bits:
@@ -54,6 +61,16 @@ def match_bits(
         if scratch := [r.name for r in circuit.bit_registers if r.name in circuit.discarded_registers]:
             remarks.notes.append(f"These bits of {circuit.name} are no outputs: {', '.join(scratch)}.")
     return pairs
+
+
+def _warnings_on_types(a: Circuit, b: Circuit) -> list[str]:
+    """The sign bit of an integer, and the unit of an angle, depend on the width."""
+    return [
+        f"The output {name} is {written} in A and {b.output_types[name]} in B, so the same bits are"
+        " other numbers. Only the bits are compared; declare both alike."
+        for name, written in a.output_types.items()
+        if b.output_types.get(name, written) != written
+    ]
 
 
 def _by_name(a: Circuit, b: Circuit) -> list[dict[tuple[str, int], int]]:

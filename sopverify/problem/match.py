@@ -14,7 +14,7 @@ from sopverify.problem.lookahead import Lookahead, look_ahead_alike
 from sopverify.problem.options import WIRE_LISTS, Options
 from sopverify.problem.problem import Problem
 from sopverify.problem.purify import Signal
-from sopverify.problem.qubits import QubitMatch, match_qubits
+from sopverify.problem.qubits import QubitMatch, match_qubits, warnings_on_unpaired
 from sopverify.problem.question import ZERO_PORT, Port, Question, Remarks
 from sopverify.problem.roles import roles_of
 from sopverify.problem.selection import without_gadgets
@@ -38,7 +38,7 @@ def align_with_shape(inputs: int, outputs: int, circuit: Circuit, options: Optio
     """A circuit as side B, against a stand-in for a term that has so many inputs and outputs.
 
     As between two circuits, the qubits that the term lacks are ancillas. Bits that the circuit declares
-    but never writes need no entries in the term.
+    but never writes need no entries in the term. The warnings are those for a circuit that is the first file.
     """
     options = replace(_for_one_file(options), match="position")
     roles = roles_of(circuit, circuit, options)[0]
@@ -56,7 +56,8 @@ def align_with_shape(inputs: int, outputs: int, circuit: Circuit, options: Optio
         name: tuple(f"b:{text}" for text in getattr(options, name)) for name in ("ancilla", "zero", "garbage")
     }
     question = _align(stand_in, circuit, replace(options, **of_circuit), keep_every_output=True)
-    return replace(question, warnings=())
+    unpaired = set(roles.data).difference(question.layout.initial)
+    return replace(question, warnings=tuple(warnings_on_unpaired(circuit, roles, unpaired, options)))
 
 
 def _for_one_file(options: Options) -> Options:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sopverify.circuit.model import Circuit, Layout
+from sopverify.circuit.model import Circuit, Label, Layout
 from sopverify.errors import InputError
 from sopverify.problem.options import Options
 from sopverify.problem.question import Remarks
 from sopverify.problem.roles import Roles
+from sopverify.problem.spellings import qubit_names
 
 DROPPED = -1
 """In a layout that a file carries, the end of a qubit that is no output."""
@@ -53,8 +54,9 @@ def pair_qubits(
             first, second = ends
             remarks.notes.append("The qubits that take input are matched in order, and so are the kept ones.")
     pairing = _in_order(first, second)
-    if not moved and not options.match:
-        _remark_on_names(a, b, roles, pairing, remarks)
+    # A label moves with its qubit, so it can be checked under a layout too.
+    if not options.match and all(circuit.qubit_labels for circuit in moved):
+        _remark_on_names(a, b, roles, pairing, bool(moved), remarks)
     return pairing
 
 
@@ -92,15 +94,14 @@ def _is_source_of(circuit: Circuit, other: Circuit) -> bool:
     return len(circuit.layout.initial) < len(other.layout.initial) == circuit.qubit_count
 
 
-def _names(circuit: Circuit, roles: Roles) -> dict[tuple[str, int], int]:
-    """The qubit for each register and index, with `$` as the register of physical qubits."""
-    data = set(roles.data)
-    registers = [(r.name, r.indices) for r in circuit.qubit_registers] or [("$", range(circuit.qubit_count))]
-    return {(name, k): qubit for name, qubits in registers for k, qubit in enumerate(qubits) if qubit in data}
+def _names(a: Circuit, b: Circuit, roles: tuple[Roles, Roles]) -> list[dict[Label, int]]:
+    """For each side, the qubit of each name, without the ancillas."""
+    names = qubit_names(a, b), qubit_names(b, a)
+    return [{own[qubit]: qubit for qubit in side.data} for own, side in zip(names, roles, strict=True)]
 
 
 def _by_name(a: Circuit, b: Circuit, roles: tuple[Roles, Roles]) -> Pairing:
-    in_a, in_b = _names(a, roles[0]), _names(b, roles[1])
+    in_a, in_b = _names(a, b, roles)
     shared = [name for name in in_a if name in in_b]
     if in_a and in_b and not shared:
         raise InputError(
@@ -117,23 +118,32 @@ def _by_name(a: Circuit, b: Circuit, roles: tuple[Roles, Roles]) -> Pairing:
 
 
 def _remark_on_names(
-    a: Circuit, b: Circuit, roles: tuple[Roles, Roles], pairing: Pairing, remarks: Remarks
+    a: Circuit, b: Circuit, roles: tuple[Roles, Roles], pairing: Pairing, is_placed: bool, remarks: Remarks
 ) -> None:
-    in_a, in_b = _names(a, roles[0]), _names(b, roles[1])
-    if [*dict.fromkeys(name for name, _ in in_a)] == [*dict.fromkeys(name for name, _ in in_b)]:
-        if in_a.keys() == in_b.keys():
-            return
-    elif (a.qubit_registers or b.qubit_registers) and not (a.layout or b.layout):
+    in_a, in_b = _names(a, b, roles)
+    registers_a, registers_b = ([*dict.fromkeys(name for name, _ in names)] for names in (in_a, in_b))
+    if registers_a != registers_b and (a.qubit_registers or b.qubit_registers) and not (a.layout or b.layout):
         remarks.notes.append("Qubits are matched by position, registers in order of declaration.")
     name_in_a, name_in_b = ({qubit: name for name, qubit in names.items()} for names in (in_a, in_b))
     for x, y in pairing.starts:
         first, second = name_in_a.get(x), name_in_b.get(y)
-        if first and second and first[0] != second[0] and (first in in_b or second in in_a):
+        if not (first and second) or first == second:
+            continue
+        # An ancilla shifts the indices after it, as the user asked. A dropped qubit does so unasked.
+        is_shifted = (a.qubit_labels or b.qubit_labels) and (x == y or is_placed)
+        is_elsewhere = first in in_b or second in in_a or (a.qubit_labels and b.qubit_labels)
+        if is_elsewhere and (first[0] != second[0] or is_shifted):
+            has_names = not is_placed and not in_a.keys().isdisjoint(in_b)
             remarks.warnings.append(
-                f"Names and positions disagree: {a.qubit_name(x)} of A is matched with {b.qubit_name(y)}"
-                " of B. Pass --match names, or --match position if that is meant."
+                f"Names and positions disagree: {_written(first)} of A is matched with {_written(second)}"
+                f" of B. {'Pass --match names, or' if has_names else 'Give a layout, or pass'}"
+                " --match position if that is meant."
             )
             return
+
+
+def _written(name: Label) -> str:
+    return f"${name[1]}" if name[0] == "$" else f"{name[0]}[{name[1]}]"
 
 
 def _by_layout(a: Circuit, b: Circuit, roles: tuple[Roles, Roles], layout: Layout) -> Pairing:

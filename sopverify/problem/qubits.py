@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from sopverify.circuit.model import Circuit, Layout
@@ -47,7 +48,8 @@ def match_qubits(
         spare = set(range(circuit.qubit_count))
         if len(ends) < len(pairing.ends):  # The data that a layout drops may end on any qubit.
             spare = spare.difference(roles[side].data).union(pairing.unpaired[side].ends) - {DROPPED}
-        spare.difference_update((pair[side] for pair in outputs + garbage), roles[side].garbage)
+        unchecked = roles[side].garbage - roles[side].own_ancillas
+        spare.difference_update((pair[side] for pair in outputs + garbage), unchecked)
         ancillas.append(sorted(spare - roles[side].kept))
         kept.append(sorted(spare & roles[side].kept))
     layout = Layout(*(tuple(y for _, y in sorted(pairs)) for pairs in (pairing.starts, outputs + garbage)))
@@ -145,18 +147,23 @@ def _remark_on_roles(
                 )
 
 
+def warnings_on_unpaired(a: Circuit, roles: Roles, unpaired: Iterable[int], options: Options) -> list[str]:
+    if lacking := set(unpaired) - roles.zero - roles.garbage:
+        lacking &= {qubit for operation in a.operations for qubit in operation.qubits}
+    if not lacking or (options.input, options.observe) == ("zero", "bits"):
+        return []
+    lists = qubit_lists(a, lacking)
+    return [
+        f"B lacks qubits that A acts on, so they count as ancillas: {', '.join(lists)}."
+        f" If that is meant, pass {quoted_option('--ancilla', 0, lists)}."
+    ]
+
+
 def _remark_on_losses(
     a: Circuit, b: Circuit, roles: tuple[Roles, Roles], pairing: Pairing, options: Options, remarks: Remarks
 ) -> None:
     """Warns of what the defaults leave unchecked."""
-    if lacking := set(pairing.unpaired[0].starts) - roles[0].zero - roles[0].garbage:
-        lacking &= {qubit for operation in a.operations for qubit in operation.qubits}
-    if lacking and (options.input, options.observe) != ("zero", "bits"):
-        lists = qubit_lists(a, lacking)
-        remarks.warnings.append(
-            f"B lacks qubits that A acts on, so they count as ancillas: {', '.join(lists)}."
-            f" If that is meant, pass {quoted_option('--ancilla', 0, lists)}."
-        )
+    remarks.warnings += warnings_on_unpaired(a, roles[0], pairing.unpaired[0].starts, options)
     if dropped := [pair for pair in pairing.ends if DROPPED in pair]:
         remarks.notes.append(f"{len(dropped)} output(s) that a layout marks as garbage are discarded.")
     for side, circuit in enumerate((a, b)):

@@ -19,6 +19,8 @@ class Roles(NamedTuple):
     garbage: frozenset[int]
     kept: frozenset[int]
     """The zero qubits that the user asked to keep, whether they have a partner or not."""
+    own_ancillas: frozenset[int]
+    """Those that the file alone starts in |0> and discards. Without a partner, they are ancillas."""
 
     @property
     def inputs(self) -> list[int]:
@@ -34,7 +36,7 @@ class Roles(NamedTuple):
 
 def roles_of(a: Circuit, b: Circuit, options: Options) -> tuple[Roles, Roles]:
     named = [_named(name, a, b, options) for name in ("ancilla", "zero", "garbage")]
-    first, second = (_roles(circuit, *sets) for circuit, *sets in zip((a, b), *named, strict=True))
+    first, second = (_roles(*arguments) for arguments in zip((a, b), (b, a), *named, strict=True))
     if options.layout or options.match == "names" or not any(r.zero or r.garbage for r in (first, second)):
         return first, second
     # A qubit that starts in |0> and is discarded is an ancilla, unless the other file has a place for it.
@@ -59,16 +61,22 @@ def _named(name: str, a: Circuit, b: Circuit, options: Options) -> tuple[frozens
     return frozenset(named[0]), frozenset(named[1])
 
 
-def _roles(circuit: Circuit, ancilla: frozenset[int], zero: frozenset[int], garbage: frozenset[int]) -> Roles:
+def _roles(
+    circuit: Circuit, other: Circuit, ancilla: frozenset[int], zero: frozenset[int], garbage: frozenset[int]
+) -> Roles:
     if clash := ancilla & (zero ^ garbage):
-        other = "--zero" if min(clash) in zero else "--garbage"
+        option = "--zero" if min(clash) in zero else "--garbage"
         raise InputError(
-            f"{circuit.qubit_name(min(clash))} of {circuit.name} is named by --ancilla and by {other}",
+            f"{circuit.qubit_name(min(clash))} of {circuit.name} is named by --ancilla and by {option}",
             "An ancilla takes no input and is not kept. Give each qubit one role.",
         )
     data = [qubit for qubit in range(circuit.qubit_count) if qubit not in ancilla]
+    own = (circuit.zero_qubits & circuit.garbage_qubits) - garbage
+    if own:
+        agreed = set(map(other.qubit_name, other.garbage_qubits))
+        own = frozenset(qubit for qubit in own if circuit.qubit_name(qubit) not in agreed)
     garbage = (garbage | circuit.garbage_qubits) - ancilla
-    return Roles(data, (zero | circuit.zero_qubits) - ancilla, garbage, zero - garbage - ancilla)
+    return Roles(data, (zero | circuit.zero_qubits) - ancilla, garbage, zero - garbage - ancilla, own)
 
 
 def _without_extras(circuit: Circuit, roles: Roles, other: Circuit, other_roles: Roles) -> Roles:

@@ -7,13 +7,26 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from sopverify.circuit.angle import Angle
-from sopverify.circuit.model import Circuit
-from sopverify.read import dialects, repeats, vendors
+from sopverify.circuit.model import Circuit, Label
+from sopverify.read import dialects, labels, repeats, vendors
 
 NamedBits = dict[str, dict[int, int]]
 """For each name, the bit at each of its indices, in order. Some indices may be missing."""
 
 _COUNTED = r"(.+)_(0|[1-9][0-9]{0,6})"
+
+
+def qubit_names(circuit: Circuit, other: Circuit) -> list[Label]:
+    """The name of each qubit: its label, unless the other file seems to be written for its registers."""
+    own, theirs, labelled = _declared_names(circuit), set(_declared_names(other)), circuit.qubit_labels
+    is_meant = other.qubit_labels or theirs.issuperset(labelled) or theirs.isdisjoint(own)
+    return list(labelled) if is_meant and len(set(labelled)) == len(own) else own
+
+
+def _declared_names(circuit: Circuit) -> list[Label]:
+    """`$` is the register of physical qubits."""
+    sizes = [(r.name, r.size) for r in circuit.qubit_registers] or [("$", circuit.qubit_count)]
+    return [(name, index) for name, size in sizes for index in range(size)]
 
 
 def named_bits(a: Circuit, b: Circuit) -> tuple[NamedBits, NamedBits]:
@@ -29,10 +42,15 @@ def _named_bits(circuit: Circuit, other: Circuit) -> NamedBits:
     # Qiskit names each loose bit in version 3, and gathers them in one register in version 2.
     loose = [register.name for register in kept if re.fullmatch("_bit[0-9]+", register.name)]
     gathered = {name: [("cregless", index)] for index, name in enumerate(loose)}
+    numbered, their_keys = (labels.exported_keys(c.source) for c in (circuit, other))
+    if theirs.union(their_keys.values()).isdisjoint(numbered.values()):
+        numbered = {}
     named: NamedBits = {}
     for register in kept:
         name, offset = register.name, 0
-        if name not in theirs:
+        if name in numbered:
+            name = numbered[name]
+        elif name not in theirs:
             keys = list(_as_key(name, register.size))
             readings = keys + gathered.get(name, [])
             readings += [(meant, 0) for meant in _as_register(name, unclaimed, circuit.parameters)]

@@ -11,6 +11,7 @@ from sopverify.circuit.model import Circuit, Layout
 from sopverify.errors import InputError
 from sopverify.read.builder import Builder, room_to_build
 from sopverify.read.decoding import Path, decode, name_of, normalised, read_bytes
+from sopverify.read.labels import exported_labels
 from sopverify.read.qasm.interpreter import Interpreter
 from sopverify.read.qasm.source import Source
 from sopverify.read.refusal import Refusal
@@ -112,6 +113,7 @@ def read_text(text: str, name: str = "<text>") -> Circuit:
         builder.warn("the circuit has no operations; if it should have, the file was cut off")
     if "//" in source.preamble:
         circuit.layout = _layout_in_comments(source, circuit.qubit_count)
+        circuit.qubit_labels = exported_labels(source.text, circuit.qubit_count)
     return circuit
 
 

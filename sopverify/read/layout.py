@@ -13,7 +13,7 @@ from sopverify.read.refusal import Refusal, suggestion
 
 _FORM = 'A layout file looks like {"initial": [0, 1, 2], "final": [2, 0, 1]}.'
 _KEYS = ("initial", "final")
-_MQT_LINE = re.compile(r"^[ \t]*//[ \t]*([io])((?:[ \t]+[0-9]{1,9})*)[ \t]*$", re.MULTILINE)
+_MQT_LINE = re.compile(r"^[ \t]*//[ \t]*([io])((?:[ \t]+[0-9]++)*+)[ \t]*$", re.MULTILINE)
 
 
 def read_layout(path: Path) -> Layout:
@@ -76,7 +76,12 @@ def _wires(key: str, entries: object) -> tuple[int, ...]:
 
 def mqt_layout(preamble: str, qubit_count: int) -> Layout | None:
     """The layout in the `// i` and `// o` lines before the first statement, if there are any."""
-    lists = {kind: [int(wire) for wire in wires.split()] for kind, wires in _MQT_LINE.findall(preamble)}
+    lists: dict[str, list[int]] = {}
+    for kind, text in _MQT_LINE.findall(preamble):
+        # The first digits of a longer number are enough to be out of range.
+        wires = [int(wire.lstrip("0")[:20] or 0) for wire in text.split()]
+        if lists.setdefault(kind, wires) != wires:
+            raise Refusal(f"there are two different layout lines '// {kind}'", "Remove one.", f"// {kind}")
     if not any(lists.values()):
         return None
     for kind, wires in lists.items():

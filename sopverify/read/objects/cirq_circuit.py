@@ -18,6 +18,7 @@ from sopverify.circuit.gates import gate
 from sopverify.circuit.model import ASSIGN, MEASURE, RESET, Circuit, Operation
 from sopverify.read import limits, listing, modifiers, paulis, rewiring, unitaries
 from sopverify.read.builder import Builder
+from sopverify.read.labels import label_of
 from sopverify.read.objects.cirq_conditions import condition_of
 from sopverify.read.objects.cirq_gates import Gates, known_gate, pauli_axes
 from sopverify.read.objects.symbols import parameters_in
@@ -70,6 +71,7 @@ class _Reader:
         if len(set(names)) < len(names):
             names = [f"q_{k}" for k in range(len(names))]
         self._numbers = dict(zip(qubits, listing.declare_qubits(names, builder).values(), strict=True))
+        builder.circuit.qubit_labels = tuple(label_of(str(qubit)) for qubit in qubits)
         self._key_sizes: dict[str, int] = {}
         self._next_bit: dict[str, int] = {}
         self._records: dict[str, list[range]] = {}

@@ -48,11 +48,6 @@ def lined_up(a: Any, b: Any, layout: Any, budget: Budget) -> tuple[Any, Any, Any
         first = reader.qubits_of(a)
         is_renamed = bool(own) and set(first).isdisjoint(own)
         second = reader.from_object(b, name_b, budget, own if is_renamed else [*dict.fromkeys(first + own)])
-        if is_renamed:
-            second.warnings.append(
-                f"{name_b}: no qubit has the name of one in {name_a}, so they are matched in sorted order; "
-                "if they were placed on a device, give the layout"
-            )
         return reader.from_object(a, name_a, budget, first), second, None
     ends: Any = [layout.get("initial"), layout.get("final")] if isinstance(layout, dict) else layout
     if _holds_qubits(ends, reader.QUBIT):

@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
-from pytket.unit_id import Qubit
+from pytket.unit_id import Bit, Qubit
 
 from sopverify.budget import Budget
 from sopverify.circuit.gates import gate
-from sopverify.circuit.model import MEASURE, RESET, Circuit, Operation
+from sopverify.circuit.model import MEASURE, RESET, Circuit, Label, Operation
 from sopverify.read import limits, listing, modifiers, rewiring, unitaries
 from sopverify.read.builder import Builder
 from sopverify.read.objects import tket_classical
@@ -29,19 +29,44 @@ def qubits_of(source: Any) -> list[Any]:
     return sorted(source.qubits)
 
 
-def from_object(source: Any, name: str, budget: Budget, qubits: Sequence[Any] | None = None) -> Circuit:
-    """`qubits` gives the order, and may hold idle ones. By default it is tket's: the sorted one."""
+def label_of(unit: Any) -> Label:
+    return (unit.reg_name, unit.index[0]) if len(unit.index) == 1 else (str(unit), 0)
+
+
+def from_object(
+    source: Any,
+    name: str,
+    budget: Budget,
+    qubits: Sequence[Any] | None = None,
+    former_names: Mapping[Any, Any] | None = None,
+) -> Circuit:
+    """`qubits` gives the order, and may hold idle ones. By default it is tket's: the sorted one.
+
+    `former_names` has what bits were called before a pass renamed them.
+    """
     lines: list[str] = []
     with listing.building(name, lines) as builder:
-        wires = _declared(qubits_of(source) if qubits is None else qubits, builder.qubit_register)
-        scratch = [bit for bit in source.bits if bit.reg_name.startswith(_SCRATCH)]
-        wires |= _declared(sorted(set(source.bits).difference(scratch)), builder.bit_register)
-        wires |= {bit: builder.scratch_bit() for bit in scratch}
+        order = qubits_of(source) if qubits is None else qubits
+        builder.circuit.qubit_labels = tuple(map(label_of, order))
+        wires = _declared(order, builder.qubit_register)
+        wires |= _declared_bits({bit: (former_names or {}).get(bit, bit) for bit in source.bits}, builder)
         builder.circuit.zero_qubits = frozenset(wires[qubit] for qubit in source.created_qubits)
         builder.circuit.garbage_qubits = frozenset(wires[qubit] for qubit in source.discarded_qubits)
         _Reader(builder, budget).run(source, wires, 0, lines)
         builder.circuit.parameters = parameters_in(builder.operations)
     return builder.circuit
+
+
+def _declared_bits(names: Mapping[Any, Any], builder: Builder) -> dict[Any, int]:
+    """A register gets back the blank bits that a pass removed, so that the others keep their index."""
+    if len(set(names.values())) < len(names):
+        raise Refusal("a new bit has the name that another had before", "Give the circuit, not its unit.")
+    kept = {name for name in names.values() if not name.reg_name.startswith(_SCRATCH)}
+    sizes = {name.reg_name: name.index[0] + 1 for name in sorted(kept) if len(name.index) == 1}
+    limits.BITS.check(sum(sizes.values()))
+    kept.update(Bit(register, index) for register, size in sizes.items() for index in range(size))
+    numbers = _declared(sorted(kept), builder.bit_register)
+    return {bit: numbers[name] if name in kept else builder.scratch_bit() for bit, name in names.items()}
 
 
 def _declared(units: Sequence[Any], add: Callable[[str, int], range]) -> dict[Any, int]:

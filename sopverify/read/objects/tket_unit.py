@@ -23,6 +23,9 @@ def from_object(unit: Any, name: str, budget: Budget) -> Circuit:
             "A pass removed idle qubits. Leave that pass out, or give unit.circuit and a layout.",
             name,
         )
-    circuit = tket_circuit.from_object(source, name, budget)
+    former_bits = {new: old for old, new in maps[1].items() if not isinstance(old, tket_circuit.QUBIT)}
+    circuit = tket_circuit.from_object(source, name, budget, former_names=former_bits)
+    labels = {maps[0][qubit]: tket_circuit.label_of(qubit) for qubit in originals}
+    circuit.qubit_labels = tuple(labels.get(qubit, (_ANCILLAS, k)) for qubit, k in numbers.items())
     circuit.layout = Layout(*(tuple(numbers[places[qubit]] for qubit in originals) for places in maps))
     return circuit

@@ -34,6 +34,8 @@ _JUMPS = {
     "end": (END, "file"),
 }
 """For each keyword, its flag and the kind of scope that it leaves."""
+_FINE_ANGLE = 16
+"""An angle of n bits shows that it is no real number once it is taken 2^n times."""
 
 
 class Interpreter:
@@ -254,6 +256,11 @@ class Interpreter:
             self._declare(name, Wires(True, evaluator.new_qubits(name, size), is_single))
         elif node.qualifier == "input":
             self._require_top_level("an input")
+            if declared.kind == "angle" and (declared.width or _FINE_ANGLE) < _FINE_ANGLE:
+                self._builder.warn(
+                    "an input angle of few bits is read as any real number, so circuits may differ at a "
+                    "value that it cannot hold; leave the width out if that is meant"
+                )
             parameter = Angle.parameter(name)
             self._declare(name, values.Turn(parameter) if declared.kind == "angle" else parameter)
             self._builder.circuit.parameters.append(name)

@@ -34,6 +34,8 @@ class Outputs:
         count = len(list(values.flattened(variable.value)))
         self._names.add(name)
         bits = self._builder.bit_register(name, count * _width(declared))
+        if declared.kind in ("int", "angle"):
+            self._builder.circuit.output_types[name] = f"{declared.kind}[{_width(declared)}]"
         self._variables.append((name, variable, bits, self._builder.line))
 
     def finish(self) -> None:

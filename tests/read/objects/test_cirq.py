@@ -125,7 +125,7 @@ def test_a_guessed_order_gets_a_warning():
     circuit = cirq.Circuit(cirq.CX(A, C))
     assert "is not qubit n" in sopverify.load(circuit).warnings[0]
     result = sopverify.compare(circuit, cirq.Circuit(cirq.CX(*cirq.GridQubit.rect(1, 2))))
-    assert result and "sorted order" in result.warnings[0]
+    assert result and "Give a layout" in result.warnings[0]
 
 
 def test_a_layout_may_hold_qubits():
