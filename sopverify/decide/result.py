@@ -47,6 +47,8 @@ class Result:
     """What to try next, such as the tolerance or the layout that would pass."""
     witness: Witness | None = None
     no_witness_reason: str = ""
+    proof: bytes | None = field(default=None, repr=False)
+    """The content of a proof file, if one was asked for and found."""
     loops: tuple[LoopNote, ...] = ()
     stages: list[Stage] = field(default_factory=list)
     derivation: Derivation | None = None

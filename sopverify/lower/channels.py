@@ -77,7 +77,7 @@ def open_miter(reducer: Reducer, problem: Problem) -> Lowered:
     reducer.describe = lambda: Lowered(
         reducer, list(ket.row_of.values()), list(bra.row_of.values())
     ).describe()
-    _run_in_step(bra.run(), ket.run(b.garbage, [b.outputs[j] for j in problem.classical]))
+    run_in_step(bra.run(), ket.run(b.garbage, [b.outputs[j] for j in problem.classical]))
     reducer.settle()
     return Lowered(reducer, ket.rows(b.outputs), bra.rows(a.outputs + a.garbage))
 
@@ -97,7 +97,7 @@ def close_miter(miter: Lowered, classical: Collection[int]) -> Lowered:
     return closed.finish()
 
 
-def _run_in_step(first: Iterator[float], second: Iterator[float]) -> None:
+def run_in_step(first: Iterator[float], second: Iterator[float]) -> None:
     finished = 2.0
     done_first = done_second = 0.0
     while done_first < finished or done_second < finished:

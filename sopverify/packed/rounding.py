@@ -12,6 +12,12 @@ DECIMAL_NOISE = 1e-9
 """Exporters keep ten decimals or more, so a decimal this near to an eighth turn was meant as one."""
 
 
+def noise_for(tolerance: float) -> float:
+    """How far a decimal may be rounded without asking whether the tolerance can afford it."""
+    noise = min(DECIMAL_NOISE, tolerance / 1000)
+    return noise if noise > 10 * PHASE_ROUNDING else 0.0
+
+
 def nearest_eighth(angle: Angle) -> tuple[int, float]:
     """The nearest multiple of π/4, in eighth turns, and a bound on the gap in radians."""
     if angle.atoms and angle.parameters:

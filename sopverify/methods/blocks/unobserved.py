@@ -30,7 +30,7 @@ def without_unobserved(middle: Middle, budget: Budget) -> Middle:
         for block in reversed(part.blocks[side]):
             if unobserved.issuperset(block.wires):
                 budget.spend(100 * len(block.wires))
-                if (leak := _absorb_into_bases(block, bases[side])) is not None:
+                if (leak := absorb_into_bases(block, bases[side])) is not None:
                     error += leak
                     continue
             unobserved.difference_update(block.wires)
@@ -43,7 +43,7 @@ def without_unobserved(middle: Middle, budget: Budget) -> Middle:
     return replace(middle, part=replace(part, exits=exits, blocks=kept), error=error)
 
 
-def _absorb_into_bases(block: Block, bases: dict[int, Array]) -> float | None:
+def absorb_into_bases(block: Block, bases: dict[int, Array]) -> float | None:
     """Changes the gates before the measurements so that the block can go, and gives the error.
 
     The block's wires that have no basis are garbage.

@@ -28,7 +28,7 @@ QUARTER = math.pi / 2
 NOISE = 2e-9
 """An angle this near to a Clifford one is rounded to it at once. Some compilers print ten digits."""
 
-_NEARLY_CLIFFORD = 0.1
+NEARLY_CLIFFORD = 0.1
 
 _ANGLE_ROUNDING = 16 * UNIT
 """Half the error of one sum of angles up to 2π, brought into [−π, π] and compared with quarter turns.
@@ -152,7 +152,7 @@ class Form:
         """
         quarters = round(angle / QUARTER)
         rest = angle - quarters * QUARTER
-        if abs(rest) > _NEARLY_CLIFFORD:
+        if abs(rest) > NEARLY_CLIFFORD:
             return angle
         if quarters % 4:
             self.undo.append_turn(axis, -quarters, wires)

@@ -12,7 +12,7 @@ from sopverify.methods.frames.closing import leftover_bound, look_alike, observa
 from sopverify.methods.frames.form import Form, identity_on
 from sopverify.methods.frames.pieces import Cut
 from sopverify.methods.frames.search import Clues
-from sopverify.methods.frames.steps import error_of
+from sopverify.methods.frames.steps import Step, error_of
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.problem.problem import Dilation
 
@@ -29,6 +29,8 @@ class Pairing:
     is_source_a: bool
     small: float
     """The angle up to which a rotation may be dropped, or a match may miss."""
+    recovery: tuple[Cut, list[Step]] | None = None
+    """The pieces and steps that made the form, unless it was written out gate by gate."""
 
     def sweep(self, budget: Budget) -> Sweep:
         """A sweep that is about to take the first piece. Its stack is the inverse of the source's."""

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
+from typing import Any
 
 from sopverify.budget import Budget, DoesNotApply
 from sopverify.evidence.finding import Finding
@@ -20,6 +21,7 @@ from sopverify.methods.frames.pairing import Pairing
 from sopverify.methods.frames.pieces import Piece, cut, narrowed
 from sopverify.methods.frames.several import several
 from sopverify.methods.frames.sources import angles_in, form_of, recovered_form
+from sopverify.methods.frames.steps import Step
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.methods.frames.trace import stage_of
 from sopverify.methods.method import Rest, Task
@@ -32,6 +34,17 @@ _COARSE = 2e-2
 _GATES_PER_ANGLE = 10
 _SURPLUS = 30
 """A forced sweep gives up once it has added so many rows that nothing has cancelled."""
+
+
+@dataclass
+class Swept(Finding):
+    """A finding that keeps its workings, for a proof that is written in the same process."""
+
+    pairing: Pairing | None = field(default=None, repr=False)
+    steps: Sequence[Step] = field(default=(), repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "pairing": None, "steps": ()}
 
 
 def search(task: Task, budget: Budget) -> Iterator[Finding | Rest]:
@@ -66,9 +79,8 @@ def _second_thoughts(tried: Sequence[Pairing], task: Task, budget: Budget) -> It
     angles = angles_in((pairing.source for pairing in tried), budget)
     for pairing, other in zip(tried, tried[::-1], strict=True):
         source = other.target
-        yield replace(
-            pairing, form=recovered_form(source, angles, budget), ends=source.outputs + source.garbage
-        )
+        form, steps = recovered_form(source, angles, budget)
+        yield replace(pairing, form=form, ends=source.outputs + source.garbage, recovery=(source, steps))
 
 
 def _proofs(
@@ -79,7 +91,8 @@ def _proofs(
         if (upper := pairing.upper_bound(sweep, budget)) < 1:
             source, target = "AB" if pairing.is_source_a else "BA"
             reason = f"In a Clifford frame, the blocks of {target} hold the Pauli rotations of {source}."
-            yield Finding(reason, upper=upper, stages=[stage_of(pairing, sweep, task.trace, budget)])
+            stages = [stage_of(pairing, sweep, task.trace, budget)]
+            yield Swept(reason, upper=upper, stages=stages, pairing=pairing, steps=sweep.steps)
 
 
 def _rests(pairing: Pairing, leftovers: Iterable[Leftover], budget: Budget) -> Iterator[Rest]:

@@ -11,7 +11,7 @@ from sopverify.linalg.tableau import CX, H, X
 from sopverify.methods.frames.form import Form, identity_on
 from sopverify.methods.frames.pieces import Cut
 from sopverify.methods.frames.search import Clues, angle_key
-from sopverify.methods.frames.steps import error_of
+from sopverify.methods.frames.steps import Step, error_of
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.problem.problem import Dilation
 
@@ -24,11 +24,12 @@ def form_of(side: Dilation, budget: Budget) -> Form:
     return _with_steady_zeros(side, lambda zeros: _written_out(side, zeros, budget))
 
 
-def recovered_form(side: Cut, angles: frozenset[int], budget: Budget) -> Form:
+def recovered_form(side: Cut, angles: frozenset[int], budget: Budget) -> tuple[Form, list[Step]]:
     """Piece by piece, each with the fewest turns, for a side whose blocks were resynthesised.
 
     Its gates hold many rotations that only make up for each other. Those stay pending, and cancel there.
     """
+    steps: list[Step] = []
 
     def recovered(zeros: int) -> Form:
         form = Form(identity_on(side.side), zeros, _FAINT)
@@ -36,9 +37,10 @@ def recovered_form(side: Cut, angles: frozenset[int], budget: Budget) -> Form:
         sweep.force(side.pieces)
         sweep.settle()
         form.error += side.error + error_of(sweep.steps, budget)
+        steps[:] = sweep.steps
         return form
 
-    return _with_steady_zeros(side.side, recovered)
+    return _with_steady_zeros(side.side, recovered), steps
 
 
 def angles_in(sides: Iterable[Dilation], budget: Budget) -> frozenset[int]:

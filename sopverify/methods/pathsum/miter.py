@@ -15,7 +15,6 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from sopverify.budget import SECOND, Budget, GaveUp
-from sopverify.circuit.angle import PHASE_ROUNDING
 from sopverify.evidence.finding import Fault, Finding
 from sopverify.evidence.trace import Stage
 from sopverify.lower.channels import Lowered, close_miter, open_miter
@@ -23,7 +22,7 @@ from sopverify.methods.method import Task
 from sopverify.methods.pathsum.fidelity import Overlap, bounds_from_sum, bounds_without_summing
 from sopverify.methods.pathsum.stronger import stronger_claims, without_unseen_gates
 from sopverify.packed.copying import copy_of
-from sopverify.packed.rounding import DECIMAL_NOISE, EIGHTH_TURNS, nearest_eighth
+from sopverify.packed.rounding import EIGHTH_TURNS, nearest_eighth, noise_for
 from sopverify.packed.rules import Reducer
 from sopverify.packed.term import PackedTerm
 from sopverify.problem.problem import Problem
@@ -40,8 +39,7 @@ _CALCULUS_WORK = 2 * SECOND
 
 def new_reducer(name: str, problem: Problem, tolerance: float, budget: Budget, trace: bool) -> Reducer:
     """A reducer on an empty term, which may round decimals only as far as the tolerance can afford."""
-    noise = min(DECIMAL_NOISE, tolerance / 1000)
-    term = PackedTerm(keeps_phase=problem.exact_phase, noise=noise if noise > 10 * PHASE_ROUNDING else 0.0)
+    term = PackedTerm(keeps_phase=problem.exact_phase, noise=noise_for(tolerance))
     return Reducer(term, budget, Stage(name, steps=[] if trace else None))
 
 
@@ -64,7 +62,7 @@ def search(task: Task, budget: Budget) -> Iterator[Finding]:
             yield Finding(found.reason, upper=found.upper, stages=[stronger.closed.reducer.stage])
         if tolerance:
             rounded = overlap.copy()
-            _round_angles(rounded.closed, _MAX_ROUNDED)
+            round_angles(rounded.closed, _MAX_ROUNDED)
             yield bounds_without_summing(rounded)
         stage = Stage("non-linear rules", steps=[] if trace else None)
         overlap = _through_calculus(overlap, stage)
@@ -99,7 +97,7 @@ def _reduced_overlap(
         term, rows = copy_of(miter.reducer.term, miter.ket + miter.bra)
         copy = Lowered(Reducer(term, budget), rows[: len(miter.ket)], rows[len(miter.ket) :])
     overlap = Overlap(problem, close_miter(miter, problem.classical))
-    _round_angles(overlap.closed, tolerance * (1 if problem.exact_phase else 2))
+    round_angles(overlap.closed, tolerance * (1 if problem.exact_phase else 2))
     return overlap, copy
 
 
@@ -128,7 +126,7 @@ def _through_calculus(overlap: Overlap, stage: Stage) -> Overlap:
     return overlap
 
 
-def _round_angles(lowered: Lowered, allowance: float) -> None:
+def round_angles(lowered: Lowered, allowance: float) -> None:
     """Rounds the phases nearest to an eighth turn first, a decade at a time, reducing after each.
 
     The rules so far held for every value of a phase that is no eighth turn. So rounding one by δ is
