@@ -85,11 +85,11 @@ def compare(
     `postselect` is like "m=0", a list of those, or {"m": 0}.
     Raises InputError for bad input. Running out of time is no error: the verdict is then "unknown".
     """
-    options = _options(locals() | {"layout": None})
+    options = options_from(locals() | {"layout": None})
     started, budget = monotonic(), Budget(timeout)
     try:
         a, b, layout = lined_up(a, b, layout, budget)
-        options = replace(options, layout=_layout(layout))
+        options = replace(options, layout=layout_from(layout))
         operands = _operand(a, "<text A>", budget), _operand(b, "<text B>", budget)
         return _run(work.compare, budget, *operands, options)
     except (GaveUp, MemoryError) as error:
@@ -117,7 +117,7 @@ def reduce(
     and `warnings`.
     Raises InputError for bad input, and TimeoutError for work beyond the budget.
     """
-    options = _options(locals())
+    options = options_from(locals())
     with _time_limit(timeout) as budget:
         return _run(work.reduce, budget, _operand(source, "<text>", budget), options)
 
@@ -138,7 +138,7 @@ def simulate(
     and `warnings`.
     Raises InputError for bad input, and TimeoutError for work beyond the budget.
     """
-    options = _options(locals())
+    options = options_from(locals())
     with _time_limit(timeout) as budget:
         return _run(work.simulate, budget, _operand(source, "<text>", budget), start, end, options)
 
@@ -172,7 +172,7 @@ def _operand(source: Any, text_name: str, budget: Budget) -> work.Operand:
     )
 
 
-def _options(arguments: Mapping[str, Any]) -> Options:
+def options_from(arguments: Mapping[str, Any]) -> Options:
     """From those of a function's arguments that are named as options."""
     given = {field.name: arguments[field.name] for field in fields(Options) if field.name in arguments}
     if isinstance(given["postselect"], Mapping):
@@ -182,7 +182,7 @@ def _options(arguments: Mapping[str, Any]) -> Options:
     return Options(**given)
 
 
-def _layout(layout: Any) -> Layout | Literal["auto"] | None:
+def layout_from(layout: Any) -> Layout | Literal["auto"] | None:
     if layout is None:
         return None
     if isinstance(layout, str | os.PathLike):

@@ -104,7 +104,7 @@ def _compare_loop_free(
     result = result_of(dossier, question)
     if question.problem.is_pure and not options.exact_phase:
         result.assumptions = ("Global phase is ignored.", *result.assumptions)
-    if not result and budget.remaining():
+    if not result and options.diagnose and budget.remaining():
         # The verdict stands, whatever happens to the search for its explanation.
         try:
             _add_suspects(result, *likeliest, options, budget, progress)

@@ -37,6 +37,8 @@ class Options:
     trace: bool = False
     witness: bool = False
     """Whether to keep looking for a witness after a refutation that came without one."""
+    diagnose: bool = True
+    """Whether to look for suspects, hints and a witness at all."""
 
     def __post_init__(self) -> None:
         for name, setting in SETTINGS.items():

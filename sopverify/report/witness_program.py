@@ -1,7 +1,8 @@
-"""One side of a witness as OpenQASM 3, in the small part of the language that Qiskit's loader takes."""
+"""A circuit or a side of a witness as OpenQASM 3, in the part of the language that Qiskit's loader takes."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import count
 
@@ -9,7 +10,7 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import operation_of, steps_of
 from sopverify.circuit.logic import Logic, all_of, negation
 from sopverify.circuit.logic import bit as value_of_bit
-from sopverify.circuit.model import ASSIGN, END_WHILE, MEASURE, RESET, WHILE, Operation
+from sopverify.circuit.model import ASSIGN, END_WHILE, MEASURE, RESET, WHILE, Circuit, Operation, Register
 from sopverify.evidence.witness import Witness
 from sopverify.problem.question import Port, Side
 
@@ -60,6 +61,28 @@ def witness_program(side: Side, witness: Witness, postselects: bool = False) -> 
     sizes = {RESULT: len(witness.measured), SUCCESS: int(postselects)}
     declarations += [f"bit[{size}] {name};" for name, size in sizes.items() if size]
     return "\n".join([*declarations, *writer.lines, ""])
+
+
+def circuit_program(circuit: Circuit) -> str:
+    """A circuit with no free parameters, gate by gate, on registers with the names of its own."""
+    writer = _Writer(circuit.qubit_count, {})
+    writer.bits = {bit: circuit.bit_name(bit) for r in circuit.bit_registers for bit in r.indices}
+    writer.section("The circuit.", circuit.operations, range(circuit.qubit_count))
+    registers = circuit.qubit_registers
+    if writer.qubit_count != sum(r.size for r in registers) or not all(map(_is_nameable, registers)):
+        registers = [Register("q", 0, writer.qubit_count)]
+    names = [f"{r.name}[{k}]" for r in registers for k in range(r.size)]
+    bits = [*circuit.bit_registers, Register("work", 0, next(writer.work_bits))]
+    lines = ["OPENQASM 3.0;", 'include "stdgates.inc";']
+    lines += [f"qubit[{r.size}] {r.name};" for r in registers if r.size]
+    lines += [f"bit[{r.size}] {r.name};" for r in bits if r.size]
+    lines += [re.sub(r"\bq\[(\d+)\]", lambda index: names[int(index[1])], line) for line in writer.lines[1:]]
+    return "\n".join([*lines, ""])
+
+
+def _is_nameable(register: Register) -> bool:
+    """Other formats have wires with names such as `1` or `x`."""
+    return register.name.isidentifier() and register.name not in {*_PLAIN, *_CONTROLLED, "id", "U", "pi"}
 
 
 class _Writer:
