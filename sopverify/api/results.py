@@ -13,6 +13,7 @@ from sopverify.errors import InputError
 from sopverify.report.comparison import add_result, distance_phrase
 from sopverify.report.page import Page
 from sopverify.report.records import result_record
+from sopverify.report.web.excerpts import Excerpt, excerpts_of
 from sopverify.worker.messages import packed
 
 
@@ -27,6 +28,7 @@ class Result(internal.Result):
     # The circuits can be large, so the worker sends what is made from them in place of `question`.
     _report: str = ""
     _record: dict[str, Any] | None = None
+    _excerpts: tuple[Excerpt, ...] = ()
     _packed_question: bytes = b""
 
     def to_dict(self) -> dict[str, Any]:
@@ -51,6 +53,11 @@ class Result(internal.Result):
         add_result(page, self)
         return str(page).rstrip()
 
+    def _repr_html_(self) -> str:
+        from sopverify.report.web.pages import comparison_page
+
+        return comparison_page(self, self._record or result_record(self), self._excerpts, is_fragment=True)
+
     def __repr__(self) -> str:
         return f"<Result {self.verdict.value}, {distance_phrase(self)}>"
 
@@ -62,7 +69,9 @@ def keep_circuits(result: Result) -> None:
 
 def detach(result: Result) -> Result:
     """The result with its reports written, and without the circuits."""
-    return replace(result, question=None, _report=str(result), _record=result.to_dict())
+    return replace(
+        result, question=None, _report=str(result), _record=result.to_dict(), _excerpts=excerpts_of(result)
+    )
 
 
 def with_hint(result: Result, hint: str) -> Result:

@@ -13,7 +13,7 @@ from sopverify.cli.help import Command
 from sopverify.cli.session import Session
 from sopverify.errors import InputError
 
-_REPORTS = ("junit", "markdown", "jsonl", "github")
+_REPORTS = ("junit", "markdown", "html", "jsonl", "github")
 _EXAMPLES = """\
 Examples:
   sopverify batch before/ after/ --junit report.xml
@@ -63,6 +63,7 @@ def _shard(ctx: click.Context, parameter: click.Parameter, text: str) -> slice:
 @shared.output("--allow-unknown", is_flag=True, help="Let undecided pairs pass.")
 @shared.output("--junit", type=shared.FILE, metavar="FILE", help="Write JUnit XML.")
 @shared.output("--markdown", type=shared.FILE, metavar="FILE", help="Write a Markdown summary.")
+@shared.html
 @shared.output(
     "--jsonl", type=shared.FILE, metavar="FILE", help="Write a JSON line for each pair; - prints them."
 )

@@ -22,7 +22,7 @@ from sopverify.report.terminal import page_for, styled, write
 from sopverify.report.terms import FORMATS, format_for, rendered
 from sopverify.report.witnesses import save_witness, witness_paths
 from sopverify.status import STATUS_OF_VERDICT
-from sopverify.worker.alarm import GRACE_FOR_FILES
+from sopverify.worker.alarm import GRACE_FOR_FILES, GRACE_FOR_TRACE
 
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term
@@ -35,6 +35,7 @@ Examples:
   sopverify equiv original.qasm routed.qasm --layout auto --input zero
   sopverify equiv spec.sop circuit.qasm --ancilla work --clean-ancillas
   sopverify equiv original.qasm buggy.qasm --witness witness/
+  sopverify equiv original.qasm buggy.qasm --html report.html
 
 Exit status:
   0 equivalent   1 not equivalent   2 bad input   3 unknown   4 internal fault"""
@@ -48,6 +49,7 @@ Exit status:
 @shared.strategy
 @shared.trace
 @shared.json
+@shared.html
 @shared.output(
     "--witness",
     type=shared.DIRECTORY,
@@ -73,6 +75,7 @@ def equiv(
     a: str,
     b: str,
     as_json: bool,
+    html: str | None,
     witness: str | None,
     residual: str | None,
     format_name: str | None,
@@ -87,14 +90,22 @@ def equiv(
         raise InputError("A and B are both standard input", "Give a file for one of them.")
     if format_name and not residual:
         raise InputError("--format needs --residual FILE", "For the verdict as JSON, use --json.")
-    refuse_to_overwrite([*([] if witness is None else witness_paths(witness)), residual or ""], [a, b])
+    refuse_to_overwrite(
+        [*([] if witness is None else witness_paths(witness)), residual or "", html or ""], [a, b]
+    )
     session.begin(shared.options_from(settings | {"witness": witness is not None}))
+    if html:
+        from sopverify.report.web.pages import load_templates
+
+        load_templates()
 
     sources, result = _decide(session, a, b)
     witness_files = [] if witness is None else _save_witness(session, result, witness)
     residual_file = None
     if residual and not result:
         residual_file = _save_residual(session, sources, result, residual, format_name)
+    if html:
+        _save_page(session, sources, result, witness_files, html)
 
     def report() -> str:
         session.options.refuse_if_strict(result.warnings)
@@ -136,6 +147,26 @@ def _save_witness(session: Session, result: Result, directory: str) -> list[str]
         if result.witness and not files:
             result.warnings += ("No witness was written: the budget ran out first. Raise --timeout.",)
     return files
+
+
+def _save_page(
+    session: Session, sources: list[Circuit | Term], result: Result, witness_files: list[str], path: str
+) -> None:
+    from sopverify.report.web.excerpts import excerpts_of
+    from sopverify.report.web.pages import comparison_page
+
+    with suppress(GaveUp, MemoryError), session.time_limit(GRACE_FOR_TRACE):
+        session.progress("Writing the page")
+        derivation = result.derivation
+        if sources and not derivation:
+            from sopverify.commands.derive import derive
+
+            derivation = derive(sources[0], sources[1], result, session.options, session.budget())
+        shown = replace(result, derivation=derivation, seconds=session.elapsed)
+        record = result_record(replace(result, stages=[], derivation=None), witness_files)
+        save_text(path, comparison_page(shown, record, excerpts_of(result)))
+        return
+    result.warnings += ("No page was written: the budget ran out first. Raise --timeout.",)
 
 
 def _save_residual(

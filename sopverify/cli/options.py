@@ -59,6 +59,7 @@ meaning_of_pair = _offered(_MEANING, *_OF_CIRCUIT, *_OF_PAIR)
 timeout = _offered("Effort", "timeout")
 strategy = _offered("Effort", "strategy")
 trace = output("--trace", is_flag=True, help="Show the reduction step by step.")
+html = output("--html", type=FILE, metavar="FILE", help="Write the report as one web page.")
 json = output("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import sys
-from typing import Any, NoReturn
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
@@ -16,6 +17,11 @@ from sopverify.report.records import json_line
 from sopverify.report.terminal import page_for, styled, write
 from sopverify.report.terms import FORMATS, format_for, rendered
 from sopverify.status import Status
+
+if TYPE_CHECKING:
+    from sopverify.calculus.term import Term
+    from sopverify.circuit.model import Circuit
+    from sopverify.decide.result import Reduction
 
 _EXAMPLES = """\
 Examples:
@@ -31,6 +37,7 @@ Examples:
 @shared.timeout
 @shared.trace
 @shared.json
+@shared.html
 @shared.output(
     "--format", "format_name", type=click.Choice(FORMATS), help="Give the term alone, in this format."
 )
@@ -47,6 +54,7 @@ def reduce(
     /,
     file: str,
     as_json: bool,
+    html: str | None,
     format_name: str | None,
     output: str | None,
     **settings: Any,
@@ -61,7 +69,7 @@ def reduce(
     prints_term_alone = output == "-" or (format_name and not path)
     if prints_term_alone and as_json:
         raise InputError("the term and --json both need standard output", "Add --output FILE.")
-    refuse_to_overwrite([path or ""], [file])
+    refuse_to_overwrite([path or "", html or ""], [file])
     session.begin(shared.options_from(settings))
     page, asides = page_for(sys.stdout), ""
     with session.time_limit():
@@ -74,6 +82,8 @@ def reduce(
         if path:
             save_text(path, rendered(reduction.term, format_name or format_for(path)))
         reduction.seconds = session.elapsed
+        if html:
+            _save_page(session, file, source, reduction, html)
         if as_json:
             text = json_line(report.reduction_record(reduction))
         elif prints_term_alone:
@@ -88,3 +98,16 @@ def reduce(
     write(text, sys.stdout)
     write(asides, sys.stderr)
     sys.exit(Status.SUCCESS)
+
+
+def _save_page(session: Session, name: str, source: Circuit | Term, reduction: Reduction, path: str) -> None:
+    from sopverify.circuit.model import Circuit
+    from sopverify.commands.derive import derive_reduction
+    from sopverify.report.web.excerpts import excerpt_of
+    from sopverify.report.web.pages import reduction_page
+
+    derivation = reduction.derivation or derive_reduction(
+        source, reduction.term, session.options, session.budget()
+    )
+    excerpts = [excerpt_of(source)] if isinstance(source, Circuit) else []
+    save_text(path, reduction_page(replace(reduction, derivation=derivation), name, excerpts))

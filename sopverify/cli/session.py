@@ -37,7 +37,10 @@ class Session:
         return monotonic() - self._started
 
     def remaining_options(self) -> Options:
-        return options_within(self.options, Budget(self.options.timeout - self.elapsed))
+        return options_within(self.options, self.budget())
+
+    def budget(self) -> Budget:
+        return Budget(self.options.timeout - self.elapsed)
 
     def time_limit(self, grace: float = GRACE_FOR_WORK) -> Alarm:
         """Inside `with`, GaveUp interrupts whatever overruns the limit by `grace` seconds."""

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from sopverify.circuit.model import Circuit, Layout
+from sopverify.circuit.model import Circuit
 from sopverify.decide.result import Result, Verdict
 from sopverify.evidence.finding import Fault
 from sopverify.problem.question import Question
@@ -61,7 +61,7 @@ def add_result(
             page.paragraph(Span(f"Written to {residual_file}.", "dim"), "  ")
     page.bullets("What to try", result.hints, "cyan")
     page.bullets("Assumed", result.assumptions)
-    if result.layout and _moves_qubits(result.layout):
+    if result.layout and moves_qubits(result.layout):
         page.heading("Layout: the qubit of B that holds each qubit of A")
         page.table(
             [
@@ -96,9 +96,11 @@ def fault_heading(verdict: Verdict) -> str:
     return "Where they part" if verdict is Verdict.NOT_EQUIVALENT else "Where the matching stopped"
 
 
-def fault_summary(description: str, qubits: Sequence[str], verdict: Verdict) -> str:
+def fault_summary(description: str, qubits: Sequence[str], is_guess: bool, verdict: Verdict) -> str:
     """Only a refuted pair is said to differ."""
     description, names = description.removesuffix("."), ", ".join(abridged(qubits, _MAX_QUBIT_NAMES))
+    if is_guess:
+        return "Little could be matched from here on, so this place is a guess."
     if verdict is not Verdict.NOT_EQUIVALENT:
         if description:
             return f"Could not be matched from here on; what is left looks like: {description}."
@@ -116,7 +118,7 @@ def size_words(circuit: Circuit) -> str:
     return ", ".join([*parts, counted(len(circuit.operations), "operation")])
 
 
-def _moves_qubits(layout: Layout) -> bool:
+def moves_qubits(layout: Iterable[Sequence[int]]) -> bool:
     return any(wire != qubit for wires in layout for qubit, wire in enumerate(wires))
 
 
@@ -127,7 +129,7 @@ def _add_faults(page: Page, faults: Sequence[Fault], question: Question, verdict
     for number, fault in enumerate(faults[:_MAX_FAULTS], 1):
         if number > 1:
             page.gap()
-        summary = fault_summary(fault.description, fault.qubits, verdict)
+        summary = fault_summary(fault.description, fault.qubits, fault.is_guess, verdict)
         page.paragraph(summary, f"  {number}. " if len(faults) > 1 else "  ")
         for label, circuit, source, lines in zip(
             "AB", circuits, sources, (fault.lines_a, fault.lines_b), strict=True

@@ -17,12 +17,14 @@ _TREATMENTS = {
 
 
 def add_loops(page: Page, notes: Sequence[LoopNote]) -> None:
+    page.bullets("Loops", loop_sentences(notes))
+
+
+def loop_sentences(notes: Sequence[LoopNote]) -> list[str]:
     lines: dict[tuple[str, str], set[int]] = {}
     for note in notes:
         lines.setdefault((note.file, _account(note)), set()).add(note.line)
-    page.bullets(
-        "Loops", [f"{file}, {line_numbers(sorted(at))}: {text}." for (file, text), at in lines.items()]
-    )
+    return [f"{file}, {line_numbers(sorted(at))}: {text}." for (file, text), at in lines.items()]
 
 
 def loop_records(notes: Sequence[LoopNote]) -> list[dict[str, Any]]:

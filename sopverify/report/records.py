@@ -44,6 +44,7 @@ def result_record(result: Result, witness_files: Sequence[str] = ()) -> Record:
                 "b": list(fault.lines_b),
                 "qubits": list(fault.qubits),
                 "description": fault.description,
+                "guess": fault.is_guess,
             }
             for fault in result.faults
         ],

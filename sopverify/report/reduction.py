@@ -19,7 +19,7 @@ _COMMENT = "// "
 
 
 def add_reduction(page: Page, reduction: Reduction, output: str | None = None) -> None:
-    page.paragraph(_kind(reduction), Span("✔ Reduced", "bold green"), " to ")
+    page.paragraph(kind_of(reduction), Span("✔ Reduced", "bold green"), " to ")
     page.gap()
     add_term(
         page, reduction.term, _SCREEN_LENGTH, f"all of it is in {output}" if output else "--output writes it"
@@ -30,7 +30,7 @@ def add_reduction(page: Page, reduction: Reduction, output: str | None = None) -
 
 def reduction_as_file(page: Page, reduction: Reduction) -> str:
     """The whole term, with the rest of the report as comments, so that it reads back as a `.sop` file."""
-    page.line(f"Reduced to {_kind(reduction)}")
+    page.line(f"Reduced to {kind_of(reduction)}")
     _add_details(page, reduction, None)
     comments = "".join(f"{_COMMENT}{line}".rstrip() + "\n" for line in str(page).splitlines())
     return f"{rendered(reduction.term, 'text', page.has_unicode)}\n{comments}"
@@ -60,7 +60,7 @@ def reduction_record(reduction: Reduction) -> Record:
     }
 
 
-def _kind(reduction: Reduction) -> str:
+def kind_of(reduction: Reduction) -> str:
     kind = "a Clifford normal form" if reduction.clifford else "a term"
     return f"{kind} of {counted(len(reduction.term.variables), 'variable')}"
 

@@ -59,7 +59,7 @@ def add_witness(page: Page, result: Result, files: Sequence[str]) -> None:
             page.heading("No witness")
             page.paragraph(result.no_witness_reason, "  ")
         return
-    in_a, in_b = _told_apart(result.witness.probability_a, result.witness.probability_b)
+    in_a, in_b = told_apart(result.witness.probability_a, result.witness.probability_b)
     in_a, in_b = (
         text if math.isclose(chance, 1) else f"{text} × {chance:.6g}"
         for text, chance in zip((in_a, in_b), result.witness.chances, strict=True)
@@ -76,7 +76,7 @@ def add_witness(page: Page, result: Result, files: Sequence[str]) -> None:
     page.table([(Span(label, "dim"), text) for label, text in rows.items()])
 
 
-def _told_apart(first: float, second: float) -> tuple[str, str]:
+def told_apart(first: float, second: float) -> tuple[str, str]:
     """With enough decimals to show the gap to a few digits."""
     gap = abs(first - second)
     places = next((n for n in range(_USUAL_DIGITS, _ALL_DIGITS) if gap * 10**n >= 100), _ALL_DIGITS)

@@ -11,8 +11,8 @@ from sopverify.zh.labels import label, label_width, route
 
 _UNIT = 44
 _LEFT, _TOP, _RIGHT, _BOTTOM = 56, 72, 64, 60
-_LEGEND = "white: Z-spider · dark: XOR · box α: H-spider with parameter e^(iα), or −1 if blank"
-_LEGEND_WIDTH = 520
+_LEGEND = "hollow: Z-spider · solid: XOR · box α: H-spider with parameter e^(iα), or −1 if blank"
+_LEGEND_WIDTH = 530
 
 
 def format_svg(diagram: Diagram) -> str:

@@ -13,6 +13,7 @@ from sopverify.report import failures
 from sopverify.report.comparison import HEADLINES, add_result, distance_phrase
 from sopverify.report.page import Page, Span
 from sopverify.report.records import SCHEMA, Record, error_record, result_record
+from sopverify.report.web.excerpts import Excerpt, excerpts_of
 from sopverify.report.wording import counted, line_numbers
 from sopverify.status import STATUS_OF_VERDICT, Status
 
@@ -42,6 +43,8 @@ class Outcome:
     a: str = ""
     b: str = ""
     seconds: float = 0.0
+    excerpts: tuple[Excerpt, ...] = ()
+    """For a page, of a pair that was not proved equivalent."""
 
     @staticmethod
     def of_result(result: Result) -> Outcome:
@@ -52,7 +55,8 @@ class Outcome:
             side, lines = ("B", result.suspects["b"]) if result.suspects["b"] else ("A", result.suspects["a"])
             what = result.faults[0].description if len(result.faults) == 1 else ""
             summary = f"{what or summary}; {line_numbers(lines)} of {side}" if lines else what or summary
-        return Outcome(result.verdict.value, summary, result_record(result), page.lines)
+        excerpts = () if result else excerpts_of(result)
+        return Outcome(result.verdict.value, summary, result_record(result), page.lines, excerpts=excerpts)
 
     @staticmethod
     def of_input_error(error: InputError) -> Outcome:

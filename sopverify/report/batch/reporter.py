@@ -9,12 +9,18 @@ from sopverify.report.batch.files import Document, JsonLines
 from sopverify.report.batch.github import github_annotations
 from sopverify.report.batch.junit import junit_xml
 from sopverify.report.batch.markdown import markdown_summary
-from sopverify.report.batch.outcome import Outcome, Tally
+from sopverify.report.batch.outcome import LABELS, Outcome, Tally
 from sopverify.report.records import json_line
 from sopverify.report.terminal import page_for, show, write, write_verbatim
 
 _MOST_PAIRS_LISTED = 40
 """In a larger batch a terminal lists only the pairs that are not equivalent. A log lists all."""
+
+
+def _index_page(tally: Tally) -> str:
+    from sopverify.report.web.pages import batch_page
+
+    return batch_page(tally, LABELS)
 
 
 class Reporter:
@@ -29,6 +35,7 @@ class Reporter:
         jsonl: str | None,
         github: bool,
         json: bool,
+        html: str | None = None,
     ) -> None:
         self._tally = tally
         self._github = github
@@ -36,7 +43,7 @@ class Reporter:
         self._prints_text = not json and jsonl != "-"
         self._lists_all = not sys.stdout.isatty() or len(tally.names) <= _MOST_PAIRS_LISTED
         self._lines = JsonLines(jsonl) if jsonl else None
-        formats = ((junit, junit_xml), (markdown, markdown_summary))
+        formats = ((junit, junit_xml), (markdown, markdown_summary), (html, _index_page))
         self._documents = [Document(path, render, tally) for path, render in formats if path]
         self._progress = BatchProgress(sys.stderr, tally)
 
