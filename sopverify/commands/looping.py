@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 Compare = Callable[[Circuit, Circuit, Options, Budget, Progress], Result]
 
-_ROUGH_ACCURACIES = (0.05, 1e-3)
+_ROUGH_ACCURACIES = (0.15, 0.05, 1e-3)
 """A rough stand-in is far smaller than a close one, and is enough to refute most faults."""
 _ROUGH_WORK = 4 * SECOND
 _LAYOUT_WORK = 8 * SECOND

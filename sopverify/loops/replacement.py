@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sopverify.budget import Budget, DoesNotApply
+from sopverify.budget import Budget, DoesNotApply, TooLarge
 from sopverify.circuit import logic
 from sopverify.circuit.logic import FALSE, Logic
 from sopverify.circuit.matrices import Array
@@ -19,7 +19,7 @@ from sopverify.loops.branches import Branches, State
 from sopverify.loops.chain import Chain, choi_of
 from sopverify.loops.region import Region
 from sopverify.loops.series import sum_of
-from sopverify.loops.synthesis import Aim, operations_for
+from sopverify.loops.synthesis import MOST_CHOI_WIRES, Aim, operations_for
 from sopverify.loops.tree import changed_by
 
 _UNSEEN_CHANCE = 1e-12
@@ -41,6 +41,8 @@ def summed(
     new_bit: Callable[[], int],
     budget: Budget,
 ) -> Replacement:
+    if len(region.inputs.qubits) + len(region.outputs.qubits) > MOST_CHOI_WIRES:
+        raise TooLarge("it acts on too many qubits")
     total = sum_of(Chain(region, trapped_bit, budget), 2 * body_distance, budget)
     if total.error > _USELESS:
         raise DoesNotApply("it may go on for too long")

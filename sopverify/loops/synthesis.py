@@ -20,7 +20,7 @@ from sopverify.circuit.model import ASSIGN, MEASURE, RESET, Operation
 from sopverify.loops.branches import State
 
 _NOISE = 1e-9
-_MOST_CHOI_WIRES = 10
+MOST_CHOI_WIRES = 10
 _WORK_PER_ISOMETRY_ENTRY = 400
 _SNAP = 1e-12
 
@@ -75,7 +75,7 @@ def operations_for(
     wires = [
         _Wire(k, n) for k, group in (("bit", varying), ("qubit", qubits), ("input", inputs)) for n in group
     ]
-    if len(wires) > _MOST_CHOI_WIRES:
+    if len(wires) > MOST_CHOI_WIRES:
         raise TooLarge("it acts on too many wires")
     budget.spend(4 ** len(wires) * len(wires) * 0.05 + 8 ** len(wires) * 0.002)
     size = 1 << len(qubits) + len(inputs)
