@@ -6,7 +6,7 @@ import json
 import re
 from collections.abc import Callable, Container, Iterable, Iterator
 from fractions import Fraction
-from itertools import groupby, islice, pairwise
+from itertools import chain, groupby, islice, pairwise
 from typing import NamedTuple
 
 from sopverify.calculus.naming import Names
@@ -185,9 +185,13 @@ class _Writer:
     def _joined(self, separator: str, items: Iterable[str]) -> str:
         if self._limit is None:
             return separator.join(items)
+        items = iter(items)
         shown = list(islice(items, self._limit + 1))
         if len(shown) > self._limit:
-            shown[-1] = self._notation.ellipsis
+            # A match stays in view. Pieces of entries have no separator, and would lose their places.
+            rest = chain(shown[-1:], items) if separator and self._marks != Marks() else ()
+            marked = list(islice((item for item in rest if MARK_ON in item), self._limit))
+            shown[-1:] = [self._notation.ellipsis, *marked, *[self._notation.ellipsis] * bool(marked)]
         return separator.join(shown)
 
     def _path_ranges(self) -> Iterator[str]:

@@ -10,8 +10,10 @@ import pytest
 
 from sopverify.budget import Budget
 from sopverify.calculus.derivation import LAWS
+from sopverify.calculus.naming import Names
 from sopverify.calculus.strategy import STRATEGY
 from sopverify.calculus.term import Term
+from sopverify.calculus.text import MARK_OFF, MARK_ON, Marks
 from sopverify.commands.compare import compare
 from sopverify.commands.derive import derive
 from sopverify.commands.reduce import reduce
@@ -19,7 +21,7 @@ from sopverify.decide.result import Verdict
 from sopverify.evidence.trace import Stage
 from sopverify.problem.options import Options
 from sopverify.read.files import read_text
-from sopverify.report.derivations import add_derivation, derivation_record
+from sopverify.report.derivations import add_derivation, derivation_record, marked_text
 from sopverify.report.page import Page
 from sopverify.report.stages import add_stages
 from tests.calculus.reference import matrix, random_terms, superoperator
@@ -175,6 +177,12 @@ def test_a_terminal_gets_the_ends_of_a_long_trace_and_a_file_all_of_it():
     assert whole.count("(HH)") == 30 and "left out" not in whole
     assert screen.count("(HH)") == 20 and "10 steps left out" in screen and "30. (HH)" in screen
     assert max(map(len, screen.splitlines())) <= 80
+
+
+def test_an_abridged_term_keeps_its_match_in_view():
+    term = Term.parse("(-1)^(" + " + ".join(f"x{k}*x{k + 1}" for k in range(99)) + ") <x0..x99|")
+    text = marked_text(term, Names(term), Marks(phase=frozenset({(70, 71)})), max_length=200)
+    assert len(text) <= 200 and f"… + {MARK_ON}x70·x71/2{MARK_OFF} + …" in text
 
 
 def test_a_trace_in_ascii_reads_back():

@@ -12,6 +12,8 @@ from markupsafe import Markup, escape
 from sopverify.calculus.text import MARK_OFF, MARK_ON
 
 _MAX_LENGTH = 4000
+_UNBROKEN = 30
+"""A marked part is kept in one piece for so many characters."""
 _FACTOR = r"(?:[xy]\d+|[yzQ]|√2(?:\^\d+)?|\d+(?:\^\d+)?)"
 _TOKEN = re.compile(
     rf"""(?P<quoted>"(?:[^"\\]|\\.)*")
@@ -63,11 +65,15 @@ def _joined(pieces: Iterator[_Piece]) -> str:
 
 
 def _pieces(text: str) -> Iterator[_Piece]:
-    is_marked, stretch = False, 0
+    is_marked, stretch, start = False, 0, 0
     for token in _TOKEN.finditer(text):
         if token[0] in (MARK_ON, MARK_OFF):
-            is_marked = token[0] == MARK_ON
+            is_marked, start = token[0] == MARK_ON, token.start()
             continue
+        if is_marked and token.start() - start < _UNBROKEN:
+            yield _Piece(_markup(token), True, stretch)
+            continue
+        start = token.start()
         stretch += bool(token["infix"]) or token[0] == "⟨"
         yield _Piece(_markup(token), is_marked, stretch)
         stretch += token[0] in (" ", ", ")

@@ -99,11 +99,13 @@ def test_a_million_gates_and_their_suspects_make_a_small_page(refuted):
     assert len(page.encode()) < TWO_MEGABYTES and "around line 700,000" in page
 
 
-def test_a_long_derivation_is_abridged_to_fit(tmp_path):
-    file = qasm(tmp_path / "a.qasm", "h q; s q;\n" * 36)
-    result = compare(*[read_source(str(file))] * 2, Options(trace=True, strategy="normal-form"))
+def test_a_long_derivation_is_abridged_to_fit(tmp_path, monkeypatch):
+    file = qasm(tmp_path / "a.qasm", "h q;\n" * 10)
+    result = compare(*[read_source(str(file))] * 2, Options(trace=True))
+    whole = page_of(result)
+    monkeypatch.setattr("sopverify.report.web.pages.MAX_BYTES", len(whole.encode()) - 1)
     page = page_of(result)
-    assert len(page.encode()) < TWO_MEGABYTES and "steps left out" in page and "are equivalent" in page
+    assert "steps left out" not in whole and "4 steps left out" in page and "are equivalent" in page
 
 
 def test_a_large_batch_lists_its_worst_pairs(refuted):
