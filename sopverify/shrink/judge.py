@@ -28,16 +28,15 @@ class Compiled(NamedTuple):
 
 class Judgement(NamedTuple):
     verdict: Verdict
-    reason: str
-    distance: float
+    distance: float = 0.0
     """A lower bound."""
-    suspects: frozenset[int]
-    warnings: tuple[str, ...]
-    is_match_doubtful: bool
+    suspects: frozenset[int] = frozenset()
+    warnings: tuple[str, ...] = ()
+    is_match_doubtful: bool = False
     """Whether matching the wires gave a warning."""
-    assumes_routing: bool
+    assumes_routing: bool = False
     """Whether qubits were taken to move, by a layout that the compiler did not give."""
-    is_only_permuted: bool
+    is_only_permuted: bool = False
     """Whether another layout makes them equivalent. It is asked only where routing is assumed."""
 
 
@@ -55,7 +54,6 @@ def judge(circuit: Circuit, compiled: Compiled, options: Options, assumes_routin
             is_only_permuted = bool(compare(circuit, output, search))
     return Judgement(
         result.verdict,
-        result.reason,
         result.lower,
         frozenset(result.suspects["a"]),
         result.warnings,

@@ -71,13 +71,13 @@ def record(shrinker: Shrinker[bytes], output: str, seconds: float) -> dict[str, 
         "distance": {"lower": shrinker.smallest.judgement.distance},
         "compilations": shrinker.compilations,
         "unsettled": shrinker.unsettled,
-        "warnings": list(shrinker.first.judgement.warnings),
+        "warnings": shrinker.warnings,
         "seconds": round(seconds, 3),
     }
 
 
 def add_report(page: Page, shrinker: Shrinker[bytes], output: str, seconds: float) -> None:
-    _, circuit, judgement = shrinker.smallest
+    circuit, judgement = shrinker.smallest.circuit, shrinker.smallest.judgement
     page.paragraph(
         f"from {size_of(shrinker.first.circuit)} to {size_of(circuit)}", Span("✔ Shrunk ", "bold green")
     )
@@ -87,7 +87,7 @@ def add_report(page: Page, shrinker: Shrinker[bytes], output: str, seconds: floa
         page.paragraph(f"{shrinker.unsettled} of them failed, took too long, or left the verdict unknown.")
     if shrinker.ending in _EARLY_ENDINGS:
         page.paragraph(_EARLY_ENDINGS[shrinker.ending])
-    for warning in shrinker.first.judgement.warnings:
+    for warning in shrinker.warnings:
         page.paragraph(warning, Span("warning: ", "bold yellow"))
     if len(lines := circuit.source.splitlines()) <= _SHOWN_LINES:
         page.gap()

@@ -7,8 +7,10 @@ from itertools import combinations, pairwise
 
 from sopverify.shrink.sketch import Medium, Sketch, Step, Wire
 
-_MARGINS = (0, 8, 64)
+_MARGINS = (0, 8, 32)
 """How many steps are kept on each side of the suspects, in turn."""
+_STRETCHES = 16
+_SHORTEST_STRETCH = 128
 _FEW = 10
 """Among so many steps or wires, every pair is worth a try."""
 
@@ -21,9 +23,19 @@ class Search:
         self._medium, self._fails, self._is_pinned = medium, fails, is_pinned
         self._sketch = medium.whole
 
-    def run(self, suspects: Collection[int]) -> None:
+    def narrow(self, suspects: Collection[int]) -> None:
+        """Tries the steps near the suspect lines alone, and then each stretch of a long circuit."""
+        steps = self._sketch.steps
+        marked = [k for k, step in enumerate(steps) if step.line in suspects]
+        near = [{j for k in marked for j in range(k - margin, k + margin + 1)} for margin in _MARGINS]
+        length = max(_SHORTEST_STRETCH, len(steps) // _STRETCHES)
+        starts = range(0, len(steps), length * 3 // 4) if len(steps) > 2 * length else ()
+        kept: list[Collection[int]] = [*near, *(range(start, start + length) for start in starts)]
+        cuts = (set(range(len(steps))).difference(positions) for positions in kept if positions)
+        self._accepts_one(map(self._sketch.without_steps, filter(None, cuts)))
+
+    def run(self) -> None:
         """Ends when no cut is left. The last candidate that failed is the smallest."""
-        self._keep_near(suspects)
         # A cut gets its turn only when those before it, which gain more for a compilation, are spent.
         cuts = (self._cut_steps, self._cut_wires, self._open_steps, self._cut_pairs, self._merge, self._round)
         while any(self._gains(cut) for cut in cuts):
@@ -41,14 +53,6 @@ class Search:
 
     def _accepts_one(self, candidates: Iterable[Sketch]) -> bool:
         return any(map(self._accepts, candidates))
-
-    def _keep_near(self, suspects: Collection[int]) -> None:
-        steps = self._sketch.steps
-        marked = [k for k, step in enumerate(steps) if step.line in suspects]
-        for margin in _MARGINS if marked else ():
-            far = set(range(len(steps))).difference(*(range(k - margin, k + margin + 1) for k in marked))
-            if far and self._accepts(self._sketch.without_steps(far)):
-                return
 
     def _cut_steps(self) -> None:
         def cut(start: int, stop: int) -> bool:

@@ -26,7 +26,10 @@ Written = TypeVar("Written")
 DEFAULT_TIMEOUT = 600.0
 _LEAST_PATIENCE = 3.0
 _PATIENCE_FACTOR = 5
-"""A candidate may take this many times what the whole circuit took, and at least so many seconds."""
+"""A candidate may take this many times what a larger circuit took, and at least so many seconds."""
+_FIRST_LOOK = 5.0
+"""The seconds for which the whole circuit is judged, before stretches of it are."""
+_UNDECIDED = "The whole circuit was left undecided. The small one comes from a stretch that is miscompiled."
 _POOL = Pool(import_the_verifier)
 
 
@@ -45,17 +48,24 @@ class Subject(Protocol[Written]):
         """The circuit written out gate by gate, where its medium cannot get at them."""
 
 
-class Failure(NamedTuple, Generic[Written]):
-    """A circuit that is proved miscompiled."""
+class Trial(NamedTuple, Generic[Written]):
+    """A circuit, and what came of compiling it."""
 
     written: Written
     circuit: Circuit
     judgement: Judgement
+    compiling_seconds: float
+    judging_seconds: float
+
+    @property
+    def is_failure(self) -> bool:
+        return self.judgement.verdict is Verdict.NOT_EQUIVALENT
 
 
 class Shrinker(Generic[Written]):
-    first: Failure[Written]
-    smallest: Failure[Written]
+    first: Trial[Written]
+    smallest: Trial[Written]
+    """Proved miscompiled whenever `report` is called, and once `run` has returned."""
 
     def __init__(self, subject: Subject[Written], options: Options, patience: float | None = None) -> None:
         """`options.timeout` is for all the work; `patience` for each compilation and check of a candidate."""
@@ -67,49 +77,51 @@ class Shrinker(Generic[Written]):
         self._subject, self._options, self._patience = subject, options, patience
         self._budget = Budget(options.timeout)
         self._rejected: set[int] = set()
-        self._took = {"compiling": 0.0, "judging": 0.0}
         self._report: Callable[[], None] = lambda: None
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.first.judgement.warnings, *[_UNDECIDED] * (not self.first.is_failure)]
 
     def run(self, report: Callable[[], None] = lambda: None) -> None:
         """Calls `report` after each compilation. Raises InputError or GaveUp if it cannot start."""
         self._report = report
-        self.first = self.smallest = self._original()
+        self._judge_whole(min(_FIRST_LOOK, self._options.timeout / 2))
         try:
-            report()
-            self._search(self.first.judgement.suspects)
+            search = self._search()
+            # Many faults far apart can leave the whole undecided, while a stretch with one is easy.
+            search.narrow(self.first.judgement.suspects)
+            if not self.smallest.is_failure:
+                self._judge_whole(math.inf)
+            if not self.smallest.is_failure:
+                raise GaveUp("neither this circuit nor a stretch of it is proved to be miscompiled")
+            search.run()
             flat = self._subject.flattened(self.smallest.circuit)
             if flat is not None and self._fails(flat):
-                self._search(frozenset())
-        except OutOfTime:
-            self.ending = "timeout"
-        except KeyboardInterrupt:
-            self.ending = "interrupted"
+                self._search().run()
+        except (OutOfTime, KeyboardInterrupt) as stop:
+            if not self.smallest.is_failure:
+                raise
+            self.ending = "timeout" if isinstance(stop, OutOfTime) else "interrupted"
 
-    def _original(self) -> Failure[Written]:
+    def _judge_whole(self, seconds: float) -> None:
         written = self._subject.original
-        circuit, started = self._subject.read(written), monotonic()
-        self.compilations += 1
+        circuit = self._subject.read(written)
         try:
-            compiled = self._subject.compiled(written, self._seconds(math.inf))
+            self.first = self.smallest = self._trial(written, circuit, self._options, math.inf, seconds)
         except InputError:
             self._budget.spend(0)  # A compiler that the time limit stopped has not failed.
             raise
-        self._took["compiling"] = monotonic() - started
-        started = monotonic()
-        judgement = self._judged(circuit, compiled, self._options, math.inf, assumes_routing=False)
-        self._took["judging"] = monotonic() - started
-        if judgement.verdict is Verdict.EQUIVALENT:
-            remedy = "There is nothing to shrink. Check the compiler and the options."
+        if self.first.judgement.verdict is Verdict.EQUIVALENT:
+            cause = "this circuit is not miscompiled: the output is equivalent"
             raise InputError(
-                "this circuit is not miscompiled: the output is equivalent", remedy, circuit.name
+                cause, "There is nothing to shrink. Check the command and options.", circuit.name
             )
-        if judgement.verdict is Verdict.UNKNOWN:
-            raise GaveUp(f"the compiler's output is not proved to differ. {judgement.reason.rstrip('.')}")
-        return Failure(written, circuit, judgement)
+        if self.first.is_failure:
+            self._report()
 
-    def _search(self, suspects: frozenset[int]) -> None:
-        written, circuit, _ = self.smallest
-        medium = self._subject.medium(written, circuit)
+    def _search(self) -> Search:
+        medium = self._subject.medium(self.smallest.written, self.smallest.circuit)
 
         def fails(sketch: Sketch) -> bool:
             try:
@@ -118,7 +130,7 @@ class Shrinker(Generic[Written]):
                 return False
             return self._fails(candidate)
 
-        Search(medium, fails, pins(circuit, self._options)).run(suspects)
+        return Search(medium, fails, pins(self.smallest.circuit, self._options))
 
     def _fails(self, written: Written) -> bool:
         self._budget.spend(0)
@@ -127,36 +139,48 @@ class Shrinker(Generic[Written]):
         except InputError:
             return False
         key = hash((circuit.source, *circuit.qubit_registers, *circuit.bit_registers, circuit.qubit_count))
-        if key in self._rejected or not circuit.qubit_count:
+        if key in self._rejected:
             return False
-        judgement = self._tried(written, circuit)
-        if is_failure := judgement is not None and shows_the_fault(judgement, self.first.judgement):
-            assert judgement
-            self.smallest = Failure(written, circuit, judgement)
+        trial = self._candidate_trial(written, circuit)
+        if trial and shows_the_fault(trial.judgement, self.first.judgement):
+            self.smallest = trial
         else:
             self._budget.spend(0)
             self._rejected.add(key)
-            self.unsettled += judgement is None or judgement.verdict is Verdict.UNKNOWN
-        self._report()
-        return is_failure
+            self.unsettled += trial is None or trial.judgement.verdict is Verdict.UNKNOWN
+        if self.smallest.is_failure:
+            self._report()
+        return self.smallest is trial
 
-    def _tried(self, written: Written, circuit: Circuit) -> Judgement | None:
+    def _candidate_trial(self, written: Written, circuit: Circuit) -> Trial[Written] | None:
         compiling, judging = (
-            self._patience or max(_LEAST_PATIENCE, _PATIENCE_FACTOR * took) for took in self._took.values()
+            self._patience or max(_LEAST_PATIENCE, _PATIENCE_FACTOR * took)
+            for took in (
+                self.first.compiling_seconds,
+                self.smallest.judging_seconds * self.smallest.is_failure,
+            )
         )
         options = replace(self._options, diagnose=False, strict=False)
-        self.compilations += 1
         try:
-            compiled = self._subject.compiled(written, self._seconds(compiling))
-            return self._judged(circuit, compiled, options, judging, self.first.judgement.assumes_routing)
-        except (InputError, GaveUp, MemoryError, WorkerDied):
+            return self._trial(written, circuit, options, compiling, judging)
+        except (InputError, GaveUp, WorkerDied):
             return None
 
-    def _judged(
-        self, circuit: Circuit, compiled: Compiled, options: Options, seconds: float, assumes_routing: bool
-    ) -> Judgement:
-        options = replace(options, timeout=self._seconds(seconds))
-        return _POOL.call(monotonic() + options.timeout, judge, circuit, compiled, options, assumes_routing)
+    def _trial(
+        self, written: Written, circuit: Circuit, options: Options, compiling: float, judging: float
+    ) -> Trial[Written]:
+        self.compilations += 1
+        started = monotonic()
+        compiled = self._subject.compiled(written, self._seconds(compiling))
+        midway, options = monotonic(), replace(options, timeout=self._seconds(judging))
+        assumes_routing = written is not self._subject.original and self.first.judgement.assumes_routing
+        try:
+            judgement = _POOL.call(
+                midway + options.timeout, judge, circuit, compiled, options, assumes_routing
+            )
+        except (GaveUp, MemoryError):
+            judgement = Judgement(Verdict.UNKNOWN)
+        return Trial(written, circuit, judgement, midway - started, monotonic() - midway)
 
     def _seconds(self, wanted: float) -> float:
         if not (remaining := self._budget.remaining()):

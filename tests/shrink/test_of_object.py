@@ -7,6 +7,8 @@ from qiskit.quantum_info import Operator
 from qiskit.transpiler import CouplingMap
 
 from sopverify import InputError, Verdict, compare
+from sopverify.budget import OutOfTime
+from sopverify.shrink import shrinker
 from sopverify.testing import shrink
 from tests.shrink.compilers import HEADER, cancels_t_across_h, random_circuit
 
@@ -75,6 +77,18 @@ def test_two_thousand_gates_shrink_to_the_pattern_in_few_compilations():
 def test_each_construct_is_opened_and_the_result_loads_in_qiskit(body, slip, small):
     assert shrink(HEADER_3 + body, slip) == HEADER_3 + small
     qasm3.loads(HEADER_3 + small)
+
+
+def test_a_stretch_is_shrunk_where_the_whole_stays_undecided(monkeypatch):
+    def only_short_ones(deadline, judge, circuit, *arguments):
+        if len(circuit.operations) > 200:
+            raise OutOfTime
+        return judge(circuit, *arguments)
+
+    monkeypatch.setattr(shrinker._POOL, "call", only_short_ones)
+    assert shrink(random_circuit(1, 400, 20), cancels_t_across_h).endswith(f"[1];\n{PATTERN}")
+    with pytest.raises(TimeoutError, match="neither this circuit nor a stretch"):
+        shrink(random_circuit(1, 400, 20), str)
 
 
 def test_gates_that_can_only_go_together():
