@@ -107,11 +107,3 @@ class Budget:
     def remaining(self) -> float:
         """Seconds until the user's time limit."""
         return max(0.0, self.deadline - monotonic())
-
-    def check(self) -> None:
-        self.spend(10)
-
-    def at_most(self, seconds: float) -> Budget:
-        share = self.share(math.inf)
-        share.deadline = min(self.deadline, monotonic() + seconds)
-        return share

@@ -1,4 +1,4 @@
-"""Internal. Runs work in a clean process of our own, and holds it to a time limit.
+"""Runs work in a clean process of our own, and holds it to a time limit.
 
 The methods fork, which is safe only in a process that has no other threads, and a timer signal can interrupt
 only a main thread. A user's program promises neither, so the library and `batch` hand their work to a worker.

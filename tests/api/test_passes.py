@@ -86,7 +86,7 @@ def test_right_pipeline_passes_under_its_own_layout(level, width, measured, sett
 
 
 @pytest.mark.parametrize("stage", ["pre_init", "post_routing"])
-def test_planted_bug_names_the_pass_and_the_lines(stage, unhurried):
+def test_planted_bug_names_the_pass_and_the_lines(stage):
     circuit, manager = tangle(), pipeline(1)
     setattr(manager, stage, PassManager([CzToCx(buggy=True)]))
     with pytest.raises(BrokenPass) as caught:
@@ -114,7 +114,7 @@ def test_undecided_pass_fails_unless_allowed():
     assert {result.verdict for _, result in checker.results} == {Verdict.UNKNOWN}
 
 
-def test_borrowed_ancillas_are_explained(unhurried):
+def test_borrowed_ancillas_are_explained():
     circuit = QuantumCircuit(7)
     circuit.mcx([0, 1, 2, 3], 4)
     with pytest.raises(BrokenPass, match=r"(?s)^HighLevelSynthesis.*qubits_initially_zero=False"):

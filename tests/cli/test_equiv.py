@@ -176,7 +176,7 @@ def test_work_that_ignores_its_budget_is_interrupted(monkeypatch):
 
 
 @pytest.mark.parametrize(("error", "shown"), [(0.0, False), (1e-7, False), (0.002, True)])
-def test_error_of_a_witness(monkeypatch, error, shown, unhurried):
+def test_error_of_a_witness(monkeypatch, error, shown):
     def blurred(*arguments):
         result = compare(*arguments)
         return replace(result, witness=replace(result.witness, error=error))

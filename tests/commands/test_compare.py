@@ -73,7 +73,7 @@ def test_a_rounded_angle_is_not_exact():
         ("rz(a * (sin(a)*sin(a) + cos(a)*cos(a))) q;", "unknown"),
     ],
 )
-def test_free_parameters(second, verdict, unhurried):
+def test_free_parameters(second, verdict):
     header = "input float a; qubit q;"
     result = compare(circuit(f"{header} rz(a) q;"), circuit(header + second), Options())
     assert result.verdict == verdict
@@ -173,7 +173,7 @@ def test_a_sum_too_hard_to_evaluate_is_bounded_by_its_paths():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_rotation_that_commutes_far_is_pinned_to_its_line(seed, monkeypatch, unhurried):
+def test_a_rotation_that_commutes_far_is_pinned_to_its_line(seed, monkeypatch):
     """Cancellation refutes first. To it, any place along the wire is as good as another."""
     monkeypatch.setattr(schedule, "_GLANCE", 0)
     rng = random.Random(seed)

@@ -29,7 +29,7 @@ TIME = re.compile(r"\d+\.\d+ s\b|(?<=\"seconds\": )[\d.]+")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples(page, tmp_path, monkeypatch, unhurried):
+def test_examples(page, tmp_path, monkeypatch):
     shutil.copytree(SAMPLES, tmp_path / "samples")
     monkeypatch.chdir(tmp_path)
     text, names = page.read_text("utf-8"), {}

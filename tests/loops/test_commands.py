@@ -153,7 +153,7 @@ def test_qiskit_loops_with_a_break():
         lambda: generated.compiled_loop(14, 1, "line"),
     ],
 )
-def test_wide_pairs(draft, tmp_path, monkeypatch, unhurried):
+def test_wide_pairs(draft, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     pair = draft().write(tmp_path, "", "")
     assert sopverify(*pair.arguments, "--json").json["verdict"] == pair.expected
@@ -161,7 +161,7 @@ def test_wide_pairs(draft, tmp_path, monkeypatch, unhurried):
         assert sopverify("equiv", "a.qasm", "b.qasm", "--layout", "auto").status == 0
 
 
-def test_simulate_and_reduce_count_runs_that_never_end(tmp_path, unhurried):
+def test_simulate_and_reduce_count_runs_that_never_end(tmp_path):
     path = tmp_path / "stuck.qasm"
     path.write_text(f"{HEAD}ry(pi / 3) q[0]; {RESET.format('z')}")
     answer = sopverify("simulate", path, "--to", "--", "--json").json
@@ -175,7 +175,7 @@ def test_simulate_and_reduce_count_runs_that_never_end(tmp_path, unhurried):
     assert "never ends with a chance of up to" in sopverify("reduce", path).out
 
 
-def test_a_term_and_a_batch_take_loops(tmp_path, unhurried):
+def test_a_term_and_a_batch_take_loops(tmp_path):
     term = tmp_path / "rotation.sop"
     term.write_text(sopverify("reduce", SAMPLES / "rotation.qasm").out)
     looping = SAMPLES / "until_success.qasm"
@@ -186,7 +186,7 @@ def test_a_term_and_a_batch_take_loops(tmp_path, unhurried):
     assert sopverify("batch", manifest).status == 0
 
 
-def test_witness_files_run_the_loop(tmp_path, unhurried):
+def test_witness_files_run_the_loop(tmp_path):
     faulty = tmp_path / "faulty.qasm"
     faulty.write_text((SAMPLES / "until_success.qasm").read_text().replace("if (failed != 0) z data;", ""))
     witness = sopverify("equiv", SAMPLES / "rotation.qasm", faulty, "--witness", tmp_path, "--json").json[
