@@ -19,7 +19,7 @@ _SLACK = 1 + 2.0**-16
 """Errors are sums and products of positive doubles. This covers the rounding of 2^36 such operations."""
 
 _EXACT_STEPS = {"idle": 1, "open": 2, "keep": 2, "drop": 2, "cancel": 2}
-_LOCAL_STEPS = {"fuse": 4, "move": 4, "rewrite": 5, "part": 5}
+_LOCAL_STEPS = {"fuse": 4, "move": 4, "rewrite": 5, "part": 4}
 _ENDINGS: dict[str, tuple[Callable[..., Paths | Rotations], int, dict[str, int]]] = {
     "rotations": (Rotations, 5, {"gates": 2}),
     "paths": (Paths, 2, {"gates": 2, "shift": 2, "sum": 2, "release": 1, "round": 1, "discard": 2, "join": 2}),

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from sopverify.circuit.angle import Angle
-from sopverify.proof.fields import bit, indices, real, require
+from sopverify.proof.fields import bit, indices, require
 from sopverify.proof.matrices import Unitary, distance, start
 from sopverify.proof.pair import Gate, Pair, Side
 
@@ -69,7 +69,7 @@ def rewrite(pair: Pair, which: Any, numbers: Any, ins: Any, outs: Any, gates: An
     side.put_in(new, ins, outs)
 
 
-def part(pair: Pair, numbers_a: Any, ins_a: Any, numbers_b: Any, ins_b: Any, phase: Any) -> None:
+def part(pair: Pair, numbers_a: Any, ins_a: Any, numbers_b: Any, ins_b: Any) -> None:
     """Removes a tensor factor that both channels have. The distances of tensor factors at most add up."""
     a, b = pair.sides
     inputs = [a.inputs[edge] for edge in indices(ins_a) if edge in a.inputs]
@@ -82,7 +82,7 @@ def part(pair: Pair, numbers_a: Any, ins_a: Any, numbers_b: Any, ins_b: Any, pha
     require(wires_b.keys() == set(outs_b), "the parts have other outputs")
     first = first.reordered([wires_a[edge] for edge in outs_a])
     second = second.reordered([wires_b[edge] for edge in outs_b])
-    _charge(pair, a, *distance(first, second, classical, kept, real(phase)))
+    _charge(pair, a, *distance(first, second, classical, kept))
     for side, ins, outs in ((a, ins_a, outs_a), (b, ins_b, outs_b)):
         for links, loose, gone in ((side.inputs, side.zeros, ins), (side.outputs, side.garbage, outs)):
             loose.difference_update(gone)

@@ -27,7 +27,7 @@ MAX_WIRES = 10
 
 _MAX_DRIFT = 1e-6
 """A matrix that is further from unitary than this is refused."""
-_NEGLIGIBLE = 1e-11
+_NEGLIGIBLE = 1e-10
 _SQUARINGS = 10
 _PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[1, 0], [0, -1]], [[0, -1j], [1j, 0]]])
 
@@ -146,26 +146,33 @@ def norm(matrix: Array, squarings: int = _SQUARINGS) -> float:
     return scale * (math.sqrt(square) + 16 * UNIT)
 
 
-def distance(
-    first: Unitary, second: Unitary, classical: int, kept: int, phase: float = 0.0
-) -> tuple[float, float]:
+def distance(first: Unitary, second: Unitary, classical: int, kept: int) -> tuple[float, float]:
     """A bound on ‖first − W·second‖, for a unitary W that no experiment can show; and the phase of W.
 
     The first `kept` wires of each are outputs, of which the first `classical` are measured. The others are
     discarded, and the narrower side gets more of those in |0>. W acts on them, under the control of the
-    measured ones. Any such W will do: that of the best overlap is taken, times e^{i·phase}.
+    measured ones. Any such W will do, so how it is chosen needs no argument.
     """
     size, columns = max(len(first.matrix), len(second.matrix)) >> kept, first.matrix.shape[1]
     if size == 1 and not classical:
-        phase += cmath.phase(np.vdot(second.matrix, first.matrix))
+        phase = _best_phase(first.matrix, second.matrix)
         difference, drift = first.matrix - cmath.rect(1, phase) * second.matrix, 4 * UNIT
     else:
         x, y = (_by_garbage(side.matrix, classical, kept, size) for side in (first, second))
         left, _, right = np.linalg.svd(x @ y.conj().swapaxes(1, 2))
-        unseen = left @ right * cmath.rect(1, phase)
-        by_rows = (x - unseen @ y).reshape(-1, columns)
-        difference, drift = by_rows, max(map(_drift, unseen))
+        unseen, phase = left @ right, 0.0
+        difference, drift = (x - unseen @ y).reshape(-1, columns), max(map(_drift, unseen))
     return norm(difference) + first.error + _product_error(drift, second.error, size, columns), phase
+
+
+def _best_phase(first: Array, second: Array) -> float:
+    """That of the overlap. Where the gap matters, the middle of the eigenvalues is up to twice as good."""
+    phase = cmath.phase(np.vdot(second, first))
+    turned = cmath.rect(1, phase) * second
+    if _frobenius(first - turned) < _NEGLIGIBLE:
+        return phase
+    angles = np.angle(np.linalg.eigvals(turned.conj().T.dot(first)))
+    return phase + float(angles.max() + angles.min()) / 2
 
 
 def _by_garbage(matrix: Array, classical: int, kept: int, size: int) -> Array:

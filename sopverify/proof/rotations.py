@@ -11,9 +11,9 @@ from sopverify.proof.gates import nearest
 from sopverify.proof.pair import Pair
 
 
-def _undoing(form: Form, width: int, zeros: int) -> Form:
+def _undoing(form: Form, width: int, zeros: int, limits: Limits) -> Form:
     """A form that starts as the inverse of another's rotations. Whatever has the same ones cancels them."""
-    undoing = Form(width, zeros, form.limits)
+    undoing = Form(width, zeros, limits)
     undoing.error = form.error
     for axis, angle in reversed(form.rows.values()):
         undoing.push(axis, -angle)
@@ -28,7 +28,7 @@ def expand(pair: Pair, which: Any, numbers: Any, ins: Any, outs: Any, gates: Any
     new = pair.read_gates(gates, len(ins))
     before = Form(len(ins), 0, Limits())
     before.apply(old)
-    after = _undoing(before, len(ins), 0)
+    after = _undoing(before, len(ins), 0, Limits())
     after.apply(new)
     images = [before.of_x[wire] for wire in ends], [before.of_z[wire] for wire in ends]
     require(not after.rows and images == (after.of_x, after.of_z), "the new gates are not the old ones")
@@ -51,7 +51,8 @@ class Rotations:
         self._wire_of = {edge: wire for wire, edge in enumerate([*self._source.inputs, *zeros])}
         self._next_wire_of = {e: wire for wire, e in enumerate([*self._source.inputs.values(), *other_zeros])}
         mask = sum(1 << self._wire_of[edge] for edge in blank)
-        self._form = Form(len(self._wire_of), mask, Limits(*map(real, listed(limits, 3))))
+        self._limits = Limits(*map(real, listed(limits, 3)))
+        self._form = Form(len(self._wire_of), mask, self._limits._replace(small=0.0))
         self._expected: list[Pauli] | None = None
 
     def gates(self, which: Any, numbers: Any) -> None:
@@ -67,7 +68,7 @@ class Rotations:
             self._expected = self._observables(self._source.outputs)
             width = max(len(self._wire_of), len(self._next_wire_of))
             untouched = (1 << width) - (1 << len(self._wire_of))
-            self._form = _undoing(self._form, width, self._form.zeros | untouched)
+            self._form = _undoing(self._form, width, self._form.zeros | untouched, self._limits)
             self._wire_of = self._next_wire_of
 
     def _observables(self, edges: Iterable[int]) -> list[Pauli]:

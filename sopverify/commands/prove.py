@@ -1,0 +1,49 @@
+"""From the verdict "equivalent" to a proof that `check` accepts."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from sopverify.budget import Budget, GaveUp
+from sopverify.circuit.model import Circuit
+from sopverify.commands.check import question_for
+from sopverify.decide.result import Result
+from sopverify.problem.options import Options
+from sopverify.proof.checker import digest_of
+from sopverify.proof.fields import Rejected, require
+from sopverify.proof.file import FORMAT, MAX_BYTES, MAX_LINE_BYTES, VERSION, lines_of
+
+if TYPE_CHECKING:
+    from sopverify.calculus.term import Term
+
+
+def add_proof(result: Result, a: Circuit | Term, b: Circuit | Term, options: Options, budget: Budget) -> None:
+    """Gives the result its proof, or a warning that says why there is none. The verdict stands."""
+    try:
+        result.proof = _proof_of(result, a, b, options, budget)
+        return
+    except Rejected as error:
+        reason = str(error)
+    except GaveUp:
+        reason = "the time ran out before one was found. Raise the timeout"
+    except MemoryError:
+        reason = "there is too little memory"
+    except Exception as error:
+        reason = f"there was an internal fault. Please report it: {error!r}"
+    result.warnings += (f"No proof was written: {reason}.",)
+
+
+def _proof_of(result: Result, a: Circuit | Term, b: Circuit | Term, options: Options, budget: Budget) -> bytes:
+    from sopverify.certify.prover import prove
+
+    question = question_for(a, b, replace(options, layout=result.layout) if options.layout == "auto" else options)
+    clues = [name for stage in result.stages for name in (*stage.rules, stage.name)]
+    draft = prove(question.problem, options.tolerance, budget, clues)
+    if draft is None:
+        raise Rejected("the method that decided this pair gives none, and no other reaches the tolerance")
+    layout = [list(wires) for wires in question.layout]
+    header = {"format": FORMAT, "version": VERSION, "question": digest_of(question.problem), "layout": layout}
+    lines = list(lines_of([header, *draft.steps]))
+    require(max(map(len, lines)) <= MAX_LINE_BYTES and sum(map(len, lines)) <= MAX_BYTES, "it would be too large")
+    return b"".join(lines)
