@@ -33,10 +33,12 @@ def by_frames(draft: Draft, budget: Budget) -> bool:
         return False
     pairing = found.pairing
     source = 0 if pairing.is_source_a else 1
-    _rewrite_as_words(draft, 1 - source, views[1 - source], pairing.target, found.steps, bool(problem.parameters))
+    for which, swept in ((source, pairing.recovery), (1 - source, (pairing.target, found.steps))):
+        if swept:
+            _rewrite_as_words(draft, which, views[which], *swept, bool(problem.parameters))
     zeros = [[view.starts[wire] for wire in view.dilation.zeros] for view in (views[source], views[1 - source])]
     blank = [edge for k, edge in enumerate(zeros[0], len(problem.a.inputs)) if pairing.form.zeros >> k & 1]
-    draft.take("rotations", source, *zeros, blank, [NEARLY_CLIFFORD, NOISE, pairing.small])
+    draft.take("rotations", source, *zeros, blank, [NEARLY_CLIFFORD, NOISE, pairing.form.small, pairing.small])
     for which in (source, 1 - source):
         draft.take_gates(which, in_order(draft.pair.sides[which]))
     draft.take("equal")

@@ -47,7 +47,7 @@ def by_rotations(draft: Draft, budget: Budget) -> bool:
     sides, noise = draft.pair.sides, noise_for(draft.allowance)
     budget.spend(len(sides[0].gates) + len(sides[1].gates))
     zeros = [sorted(side.zeros) for side in sides]
-    draft.take("rotations", 0, zeros[0], zeros[1], zeros[0], [noise, noise, 0])
+    draft.take("rotations", 0, zeros[0], zeros[1], zeros[0], [noise, noise, 0, 0])
     for which, side in enumerate(sides):
         draft.take_gates(which, in_order(side))
     draft.take("equal")

@@ -51,8 +51,9 @@ class Rotations:
         self._wire_of = {edge: wire for wire, edge in enumerate([*self._source.inputs, *zeros])}
         self._next_wire_of = {e: wire for wire, e in enumerate([*self._source.inputs.values(), *other_zeros])}
         mask = sum(1 << self._wire_of[edge] for edge in blank)
-        self._limits = Limits(*map(real, listed(limits, 3)))
-        self._form = Form(len(self._wire_of), mask, self._limits._replace(small=0.0))
+        near, noise, small_in_source, small = map(real, listed(limits, 4))
+        self._limits = Limits(near, noise, small)
+        self._form = Form(len(self._wire_of), mask, Limits(near, noise, small_in_source))
         self._expected: list[Pauli] | None = None
 
     def gates(self, which: Any, numbers: Any) -> None:
