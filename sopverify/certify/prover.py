@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 from sopverify.budget import SECOND, Budget, GaveUp, OutOfTime, OutOfWork
@@ -44,14 +44,14 @@ TACTICS: dict[str, Tactic] = {
 """Where a tactic follows a method, it has the name of that method's first stage, or of its only rule."""
 
 
-def prove(problem: Problem, tolerance: float, budget: Budget, clues: Iterable[str] = ()) -> Draft | None:
+def prove(problem: Problem, tolerance: float, budget: Budget, clues: Sequence[str] = ()) -> Draft | None:
     """A finished draft, if a tactic finds one. Those whose names begin a clue go first.
 
     Raises OutOfTime.
     """
     if features_of(Task(problem, tolerance)).looks_clifford:
         clues = ["rotations"]
-    first = [name for clue in clues for name in TACTICS if clue.startswith(name)]
+    first = [name for name in TACTICS if any(clue.startswith(name) for clue in clues)]
     draft = Draft(problem, tolerance, budget)
     return draft if _by_any(draft, budget, [TACTICS[name] for name in dict.fromkeys([*first, *TACTICS])]) else None
 
