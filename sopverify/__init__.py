@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from sopverify.api.functions import compare, graph_state, load, reduce, simulate
+    from sopverify.api.functions import check, compare, graph_state, load, reduce, simulate
     from sopverify.api.results import Result
     from sopverify.calculus.term import Term
     from sopverify.circuit.model import Layout
@@ -22,6 +22,7 @@ __all__ = [
     "Result",
     "Term",
     "Verdict",
+    "check",
     "compare",
     "graph_state",
     "load",

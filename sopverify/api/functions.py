@@ -19,7 +19,7 @@ from sopverify.calculus.term import Term
 from sopverify.circuit.model import Circuit, Layout
 from sopverify.decide.result import Reduction, Simulation
 from sopverify.errors import InputError
-from sopverify.problem.options import DEFAULT_TIMEOUT, DEFAULT_TOLERANCE, WIRE_LISTS, Options
+from sopverify.problem.options import DEFAULT_TIMEOUT, DEFAULT_TOLERANCE, SETTINGS, WIRE_LISTS, Options
 from sopverify.read.layout import read_layout
 from sopverify.read.objects.libraries import lined_up, read_object
 from sopverify.report import failures
@@ -77,12 +77,14 @@ def compare(
     strategy: Literal["auto", "miter", "normal-form"] = "auto",
     trace: bool = False,
     witness: bool = False,
+    proof: bool = False,
 ) -> Result:
     """Decides whether two circuits do the same thing. The options are those of `sopverify equiv`.
 
     `layout` is a Layout, "auto", or the path of a layout file. A transpiled Qiskit circuit brings its own,
     and so does a CompilationUnit of tket. For a circuit of Cirq or tket, its entries may be qubits of `b`.
     `postselect` is like "m=0", a list of those, or {"m": 0}.
+    With `proof`, "equivalent" comes with a proof for `check`, or with a warning that says why not.
     Raises InputError for bad input. Running out of time is no error: the verdict is then "unknown".
     """
     options = options_from(locals() | {"layout": None})
@@ -96,6 +98,25 @@ def compare(
         result = Result(**vars(failures.undecided(error, options)))
         result.seconds = monotonic() - started
         return result
+
+
+def check(proof: bytes | str | os.PathLike[str], a: Source, b: Source, **options: Any) -> Result:
+    """Confirms a proof, given as `Result.proof` or as a path. It returns "equivalent", or raises.
+
+    The options state the question, as they do for `compare`.
+    Raises InputError if the proof does not hold, and TimeoutError for work beyond the budget.
+    """
+    if unknown := options.keys() - SETTINGS.keys():
+        raise TypeError(f"check() got an unexpected keyword argument {min(unknown)!r}")
+    asked = options_from({"postselect": (), **options, "layout": None})
+    if not isinstance(proof, bytes) and _OWN_STREAM.fullmatch(proof := os.fspath(proof)):
+        from sopverify.read.decoding import read_bytes
+
+        proof = read_bytes(proof)
+    with _time_limit(asked.timeout) as budget:
+        a, b, layout = lined_up(a, b, options.get("layout"), budget)
+        operands = _operand(a, "<text A>", budget), _operand(b, "<text B>", budget)
+        return _run(work.check, budget, proof, *operands, replace(asked, layout=layout_from(layout)))
 
 
 def reduce(

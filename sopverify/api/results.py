@@ -22,7 +22,7 @@ class Result(internal.Result):
     """True for "equivalent" alone. `str()` gives the report that `sopverify equiv` prints.
 
     The methods here are public, and so are `verdict`, `reason`, `exact`, `lower`, `upper`, `tolerance`,
-    `layout`, `success`, `suspects`, `assumptions`, `warnings`, `hints`, `residual` and `seconds`.
+    `layout`, `success`, `suspects`, `assumptions`, `warnings`, `hints`, `residual`, `proof` and `seconds`.
     """
 
     # The circuits can be large, so the worker sends what is made from them in place of `question`.
@@ -34,6 +34,15 @@ class Result(internal.Result):
     def to_dict(self) -> dict[str, Any]:
         """What `sopverify equiv --json` prints."""
         return deepcopy(self._record) if self._record else result_record(self)
+
+    def write_proof(self, path: str | os.PathLike[str]) -> None:
+        """Writes a file for `sopverify check`. Raises InputError if there is no proof."""
+        from sopverify.report.destination import save_bytes
+
+        if not self.proof:
+            remedy = "An equivalent pair has one if compare() is given proof=True, or a warning says why not."
+            raise InputError("this result has no proof", remedy)
+        save_bytes(os.fspath(path), self.proof)
 
     def write_witness(self, directory: str | os.PathLike[str]) -> None:
         """Writes `a.qasm` and `b.qasm`, whose bit statistics differ. Raises InputError if there is none."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from importlib import import_module
+from io import BytesIO
 from time import monotonic
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -63,6 +64,20 @@ def compare(deadline: float, a: Operand, b: Operand, options: Options) -> Result
             return detach(result)
         drop_trace(result)
         result.warnings += ("The trace is left out: the budget ran out first. Raise the timeout.",)
+    return detach(result)
+
+
+def check(deadline: float, proof: bytes | str, a: Operand, b: Operand, options: Options) -> Result:
+    from sopverify.commands.check import check as check_proof
+    from sopverify.commands.check import opened
+
+    started, name = monotonic(), "<proof>" if isinstance(proof, bytes) else proof
+    with (
+        Alarm(deadline + GRACE_FOR_WORK),
+        BytesIO(proof) if isinstance(proof, bytes) else opened(proof) as file,
+    ):
+        result = Result(**vars(check_proof(file, name, read(a), read(b), _until(deadline, options))))
+    result.seconds = monotonic() - started
     return detach(result)
 
 

@@ -16,6 +16,7 @@ from sopverify.batch.compiler import Compiler
 from sopverify.batch.pair import Pair
 from sopverify.errors import InputError
 from sopverify.report.batch.outcome import Outcome
+from sopverify.report.destination import save_bytes
 from sopverify.worker.process import Worker
 
 if TYPE_CHECKING:
@@ -27,7 +28,15 @@ _TICK_SECONDS = 0.1
 class Runner:
     """Compiles on this machine, and checks here or on a cluster. Leaving `with` stops all of its work."""
 
-    def __init__(self, jobs: int, compiler: Compiler | None = None, scheduler: str | None = None) -> None:
+    def __init__(
+        self,
+        jobs: int,
+        compiler: Compiler | None = None,
+        scheduler: str | None = None,
+        proofs: str | None = None,
+    ) -> None:
+        """`proofs` is the directory for them, if they are wanted."""
+        self._proofs = proofs
         self._jobs = jobs
         self._compiler = compiler
         self._scheduler = scheduler
@@ -82,7 +91,12 @@ class Runner:
         try:
             if pair.problem:
                 raise pair.problem
+            if self._proofs is not None:
+                pair = replace(pair, options=replace(pair.options, proof=True))
             outcome = self._compile_and_check(compiler, pair) if compiler else self._check(pair)
+            if self._proofs is not None and outcome.proof:
+                save_bytes(path := _proof_path(self._proofs, pair.name), outcome.proof)
+                outcome = replace(outcome, proof=None, details=outcome.details | {"proof": path})
         except InputError as error:
             outcome = Outcome.of_input_error(error)
         except BaseException as error:
@@ -127,3 +141,9 @@ class Runner:
             yield worker
         finally:
             self._idle.put(worker)
+
+
+def _proof_path(directory: str, name: str) -> str:
+    """Inside the directory, and different for each name, even one with ".." or a leading slash."""
+    parts = f"{name}.proof".replace("%", "%25").split("/")
+    return str(Path(directory, *(f"%{part}" if part in ("", ".", "..") else part for part in parts)))

@@ -62,7 +62,9 @@ def _name_the_matrices(draft: Draft, any_side: Dilation) -> None:
             if not isinstance(kind, Named):
                 writer = GateList(any_side)
                 writer.write_single(0, flattened(kind.matrix))
-                draft.take("rewrite", which, [number], list(ins), list(outs), list(map(draft.written, writer.gates)))
+                draft.take(
+                    "rewrite", which, [number], list(ins), list(outs), list(map(draft.written, writer.gates))
+                )
 
 
 class _Replay:
@@ -72,7 +74,7 @@ class _Replay:
         self._draft, self._middle = draft, middle
         self._starts: list[dict[int, int]] = []
         self._ends: list[dict[int, int]] = []
-        """For each side and wire, the edge at which the blocks that are left start, and the one where they end."""
+        """For each side and wire, the edges at which the blocks that are left start and end."""
         self._tracers = [self._begin(side, middle.sides[side], views[side]) for side in (A, B)]
         self._gate_of: dict[Factor, int] = {}
 
@@ -84,7 +86,8 @@ class _Replay:
         places = zip(fused.outputs + fused.garbage, source.outputs + source.garbage, strict=True)
         self._starts.append(starts)
         self._ends.append({wire: ends[place] for wire, place in places})
-        pieces = [piece for held in (*fused.blocks, *fused.tails.values()) for piece in held.pieces]
+        pieces = [piece for block in fused.blocks for piece in block.pieces]
+        pieces += [piece for tail in fused.tails.values() for piece in tail.pieces]
         return Tracer(self._draft, side, source, view.numbers, pieces)
 
     def run(self) -> None:
@@ -124,9 +127,13 @@ class _Replay:
         stretches = []
         for side, fused in enumerate(self._middle.sides):
             tails = (piece for factor in untouched for piece in fused.tails[factor.wires[side][0]].pieces)
-            stretches.append(self._tracers[side].extend(self._traced(side, move.blocks_of(side)[::-1]), tails))
+            stretches.append(
+                self._tracers[side].extend(self._traced(side, move.blocks_of(side)[::-1]), tails)
+            )
         of_a, of_b = stretches
-        numbers = of_b.numbers + [self._gate_of.pop(factor) for factor in move.used if factor in self._gate_of]
+        numbers = of_b.numbers + [
+            self._gate_of.pop(factor) for factor in move.used if factor in self._gate_of
+        ]
         numbers += draft.take("move", 1, *of_a.fields(list(of_a.ins))) if of_a.numbers else []
         ends_a.update(of_a.ins)
         ends_b.update(of_b.ins)
@@ -150,7 +157,10 @@ class _Replay:
         """Each such block, with the gates after it, becomes one gate before each measurement."""
         middle, tracer = self._middle, self._tracers[side]
         fused = middle.sides[side]
-        others = {*middle.part.blocks[side], *(block for move in middle.moves for block in move.blocks_of(side))}
+        others = {
+            *middle.part.blocks[side],
+            *(block for move in middle.moves for block in move.blocks_of(side)),
+        }
         measured = [link.wires[side] for link in middle.part.exits if link.is_classical]
         bases = {wire: fused.tails[wire].matrix for wire in measured}
         last: dict[int, int] = {}

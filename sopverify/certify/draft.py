@@ -82,7 +82,10 @@ class Draft:
         a, b = self.pair.sides
         if self.steps:
             outputs = list(a.outputs)
-            views = _view(a, list(a.inputs), outputs), _view(b, list(a.inputs.values()), list(a.outputs.values()))
+            views = (
+                _view(a, list(a.inputs), outputs),
+                _view(b, list(a.inputs.values()), list(a.outputs.values())),
+            )
             classical = frozenset(j for j, edge in enumerate(outputs) if edge in a.classical)
             exact_phase, parameters = self._problem.exact_phase, self._problem.parameters
             return Problem(views[0].dilation, views[1].dilation, classical, exact_phase, parameters), views
@@ -90,7 +93,7 @@ class Draft:
 
 
 Tactic = Callable[[Draft, Budget], bool]
-"""Tries to finish a draft, and says whether it did. It may raise GaveUp or Rejected, and leave steps behind."""
+"""Tries to finish a draft, and says whether it did. It may leave steps, and raise GaveUp or Rejected."""
 
 
 def in_order(side: Side) -> list[int]:
@@ -137,4 +140,6 @@ def _view(side: Side, inputs: list[int], outputs: list[int]) -> View:
         gates.append(Operation(kind.name, wires, kind.angles, kind.controls))
     kept, garbage = (tuple(map(wire_of.__getitem__, edges)) for edges in (outputs, sorted(side.garbage)))
     dilation = Dilation(gates, [0] * len(gates), tuple(inputs), tuple(zeros), kept, garbage)
-    return View(dilation, numbers, {wire: wire for wire in dilation.wires}, {w: e for e, w in wire_of.items()})
+    return View(
+        dilation, numbers, {wire: wire for wire in dilation.wires}, {w: e for e, w in wire_of.items()}
+    )

@@ -36,9 +36,13 @@ def by_frames(draft: Draft, budget: Budget) -> bool:
     for which, swept in ((source, pairing.recovery), (1 - source, (pairing.target, found.steps))):
         if swept:
             _rewrite_as_words(draft, which, views[which], *swept, bool(problem.parameters))
-    zeros = [[view.starts[wire] for wire in view.dilation.zeros] for view in (views[source], views[1 - source])]
+    zeros = [
+        [view.starts[wire] for wire in view.dilation.zeros] for view in (views[source], views[1 - source])
+    ]
     blank = [edge for k, edge in enumerate(zeros[0], len(problem.a.inputs)) if pairing.form.zeros >> k & 1]
-    draft.take("rotations", source, *zeros, blank, [NEARLY_CLIFFORD, NOISE, pairing.form.small, pairing.small])
+    draft.take(
+        "rotations", source, *zeros, blank, [NEARLY_CLIFFORD, NOISE, pairing.form.small, pairing.small]
+    )
     for which in (source, 1 - source):
         draft.take_gates(which, in_order(draft.pair.sides[which]))
     draft.take("equal")
@@ -51,7 +55,7 @@ def _rewrite_as_words(
     numbers = _narrow(draft, which, view, has_parameters)
     tracer = Tracer(draft, which, cut.side, numbers, (piece for step in steps for piece in step.piece.gates))
     spheres = [sphere for step in steps for sphere in step.pending if sphere is not SETTLED]
-    matrices = iter(spin_matrices(np.array(spheres)) if spheres else ())
+    matrices = iter(spin_matrices(np.array(spheres).reshape(-1, 3, 3)))
     pending: dict[int, int] = {}
     for piece, word, after in steps:
         stretch = Stretch()

@@ -165,7 +165,9 @@ def _ever_stronger(draft: Draft) -> Iterator[None]:
     if len(a.zeros) == len(b.zeros):
         for step, of_a, of_b in (("keep", a.garbage, b.garbage), ("open", a.zeros, b.zeros)):
             if of_a:
-                for edges in zip(*(_by_start(draft, side, e) for side, e in enumerate((of_a, of_b))), strict=True):
+                for edges in zip(
+                    *(_by_start(draft, side, e) for side, e in enumerate((of_a, of_b))), strict=True
+                ):
                     draft.take(step, *edges)
                 yield
 
@@ -173,7 +175,9 @@ def _ever_stronger(draft: Draft) -> Iterator[None]:
 def _by_start(draft: Draft, which: int, edges: set[int]) -> list[int]:
     """In the order of the edges that their wires start on."""
     side = draft.pair.sides[which]
-    earlier = {out: before for _, ins, outs in side.gates.values() for before, out in zip(ins, outs, strict=True)}
+    earlier = {
+        out: before for _, ins, outs in side.gates.values() for before, out in zip(ins, outs, strict=True)
+    }
 
     def start_of(edge: int) -> int:
         while edge in earlier:

@@ -47,12 +47,16 @@ class Tracer:
     ) -> None:
         """`numbers` are those of the source's gates that have wires."""
         self._gates, self._source = draft.pair.sides[which].gates, source
-        self._number_at = dict(zip((k for k, gate in enumerate(source.gates) if gate.qubits), numbers, strict=True))
+        self._number_at = dict(
+            zip((k for k, gate in enumerate(source.gates) if gate.qubits), numbers, strict=True)
+        )
         self._number_of_share: dict[int, int] = {}
         for shares in _dissolved(pieces):
             wires = [share.wire for share in shares]
             halves = [matrix_gate(share.matrix, [position]) for position, share in enumerate(shares)]
-            made = draft.take("rewrite", which, *self.extend(Stretch(), shares[0].whole).fields(wires), halves)
+            made = draft.take(
+                "rewrite", which, *self.extend(Stretch(), shares[0].whole).fields(wires), halves
+            )
             self._number_of_share.update(zip(map(id, shares), made, strict=True))
 
     def add(self, stretch: Stretch, number: int, wires: Sequence[int]) -> None:

@@ -113,7 +113,7 @@ def parts_of(draft: Draft) -> Iterator[Part]:
         for number in in_order(side):
             numbers.setdefault(root(2 * side.gates[number].ins[0] + which), ([], []))[which].append(number)
     starts: dict[int, tuple[list[int], list[int]]] = {node: ([], []) for node in numbers}
-    for which, edges in enumerate((sides[0].inputs.keys(), sides[0].inputs.values())):
+    for which, edges in enumerate((list(sides[0].inputs), list(sides[0].inputs.values()))):
         for edge in (*edges, *sorted(sides[which].zeros)):
             starts.get(root(2 * edge + which), ([], []))[which].append(edge)
     for node, edges_of in starts.items():

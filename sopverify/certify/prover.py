@@ -53,7 +53,11 @@ def prove(problem: Problem, tolerance: float, budget: Budget, clues: Sequence[st
         clues = ["rotations"]
     first = [name for name in TACTICS if any(clue.startswith(name) for clue in clues)]
     draft = Draft(problem, tolerance, budget)
-    return draft if _by_any(draft, budget, [TACTICS[name] for name in dict.fromkeys([*first, *TACTICS])]) else None
+    return (
+        draft
+        if _by_any(draft, budget, [TACTICS[name] for name in dict.fromkeys([*first, *TACTICS])])
+        else None
+    )
 
 
 def _by_any(draft: Draft, budget: Budget, tactics: Sequence[Tactic]) -> bool:

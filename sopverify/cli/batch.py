@@ -67,6 +67,9 @@ def _shard(ctx: click.Context, parameter: click.Parameter, text: str) -> slice:
 @shared.output(
     "--jsonl", type=shared.FILE, metavar="FILE", help="Write a JSON line for each pair; - prints them."
 )
+@shared.output(
+    "--proofs", type=shared.DIRECTORY, metavar="DIR", help="Write DIR/NAME.proof for each equivalent pair."
+)
 @shared.output("--github", is_flag=True, help="Print GitHub annotations at the suspect lines.")
 @shared.json
 @click.pass_obj
@@ -80,6 +83,7 @@ def batch(
     jobs: int | None,
     shard: slice,
     scheduler: str | None,
+    proofs: str | None,
     allow_unknown: bool,
     as_json: bool,
     **settings: Any,
@@ -109,7 +113,7 @@ def batch(
     pairs = all_pairs(before, after, shared.given(settings), compiler is not None, keep)[shard]
     tally = Tally([pair.name for pair in pairs], allow_unknown)
     reporter = Reporter(tally, json=as_json, **reports)
-    with Runner(job_count(jobs, len(pairs)), compiler, scheduler) as runner, reporter:
+    with Runner(job_count(jobs, len(pairs)), compiler, scheduler, proofs) as runner, reporter:
         for outcome in runner.outcomes(pairs):
             tally.seconds = session.elapsed
             if outcome:

@@ -11,6 +11,7 @@ from sopverify.cli import options as shared
 from sopverify.cli.help import Command
 from sopverify.cli.session import Session
 from sopverify.errors import InputError
+from sopverify.problem.options import SETTINGS
 from sopverify.report.comparison import add_result
 from sopverify.report.records import json_line, result_record
 from sopverify.report.terminal import page_for, styled, write
@@ -31,7 +32,7 @@ Exit status:
 @click.argument("b", type=shared.FILE)
 @shared.meaning_of_pair
 @shared.timeout
-@shared.effort("--strategy", type=click.Choice(shared.SETTINGS["strategy"].choices), help="Has no effect here.")
+@shared.effort("--strategy", type=click.Choice(SETTINGS["strategy"].choices), help="Has no effect here.")
 @shared.json
 @click.pass_obj
 def check(session: Session, /, proof: str, a: str, b: str, as_json: bool, **settings: Any) -> NoReturn:
@@ -50,7 +51,9 @@ def check(session: Session, /, proof: str, a: str, b: str, as_json: bool, **sett
         with opened(proof) as file:
             sources = session.read(a), session.read(b)
             session.progress("Checking the proof")
-            result = check_proof(file, "<stdin>" if proof == "-" else proof, *sources, session.remaining_options())
+            result = check_proof(
+                file, "<stdin>" if proof == "-" else proof, *sources, session.remaining_options()
+            )
     result.seconds = session.elapsed
     page = page_for(sys.stdout)
     add_result(page, result)

@@ -15,7 +15,7 @@ from sopverify.cli.help import Command
 from sopverify.cli.session import Session
 from sopverify.errors import InputError
 from sopverify.report.comparison import add_result
-from sopverify.report.destination import refuse_to_overwrite, save_text
+from sopverify.report.destination import refuse_to_overwrite, save_bytes, save_text
 from sopverify.report.failures import undecided
 from sopverify.report.records import json_line, result_record
 from sopverify.report.terminal import page_for, styled, write
@@ -51,6 +51,9 @@ Exit status:
 @shared.json
 @shared.html
 @shared.output(
+    "--proof", type=shared.FILE, metavar="FILE", help="If equivalent, write a proof for 'sopverify check'."
+)
+@shared.output(
     "--witness",
     type=shared.DIRECTORY,
     metavar="DIR",
@@ -76,6 +79,7 @@ def equiv(
     b: str,
     as_json: bool,
     html: str | None,
+    proof: str | None,
     witness: str | None,
     residual: str | None,
     format_name: str | None,
@@ -91,15 +95,21 @@ def equiv(
     if format_name and not residual:
         raise InputError("--format needs --residual FILE", "For the verdict as JSON, use --json.")
     refuse_to_overwrite(
-        [*([] if witness is None else witness_paths(witness)), residual or "", html or ""], [a, b]
+        [*([] if witness is None else witness_paths(witness)), residual or "", html or "", proof or ""],
+        [a, b],
     )
-    session.begin(shared.options_from(settings | {"witness": witness is not None}))
+    session.begin(
+        shared.options_from(settings | {"witness": witness is not None, "proof": proof is not None})
+    )
     if html:
         from sopverify.report.web.pages import load_templates
 
         load_templates()
 
     sources, result = _decide(session, a, b)
+    proof_file = None
+    if proof is not None and result.proof:
+        save_bytes(proof_file := proof, result.proof)
     witness_files = [] if witness is None else _save_witness(session, result, witness)
     residual_file = None
     if residual and not result:
@@ -110,9 +120,12 @@ def equiv(
     def report() -> str:
         session.options.refuse_if_strict(result.warnings)
         if as_json:
-            return json_line(result_record(result, witness_files))
+            return json_line(result_record(result, witness_files) | {"proof": proof_file})
         page = page_for(sys.stdout)
         add_result(page, result, witness_files, residual_file)
+        if proof_file:
+            page.gap()
+            page.paragraph(f"The proof is in {proof_file}.")
         return styled(page, sys.stdout)
 
     write(session.report_in_time(result, report), sys.stdout)

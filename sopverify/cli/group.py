@@ -15,7 +15,7 @@ from sopverify.report.terminal import write
 PROGRAM = "sopverify"
 COMPLETION_VARIABLE = "_SOPVERIFY_COMPLETE"
 
-_COMMANDS = ("equiv", "reduce", "simulate", "batch", "shrink", "completion")
+_COMMANDS = ("equiv", "check", "reduce", "simulate", "batch", "shrink", "completion")
 _EXAMPLES = """\
 Examples:
   sopverify equiv original.qasm compiled.qasm

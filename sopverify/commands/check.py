@@ -39,7 +39,9 @@ def question_for(a: Circuit | Term, b: Circuit | Term, options: Options) -> Ques
     if question.problem.is_pure and not options.exact_phase:
         notes = ("Global phase is ignored.", *notes)
     warnings = (*question.warnings, *warnings, *check_results(question), *a.warnings, *b.warnings)
-    return replace(question, assumptions=question.assumptions + notes, warnings=tuple(dict.fromkeys(warnings)))
+    return replace(
+        question, assumptions=question.assumptions + notes, warnings=tuple(dict.fromkeys(warnings))
+    )
 
 
 @contextmanager
@@ -74,7 +76,9 @@ def check(file: IO[bytes], name: str, a: Circuit | Term, b: Circuit | Term, opti
         raise
     except (Rejected, *UNDEFINED) as error:
         cause = str(error) if isinstance(error, Rejected) else "a number has no value"
-        raise InputError(f"the proof is rejected: {_step_words(step, line)}{cause}", _REMEDY, name, line) from None
+        raise InputError(
+            f"the proof is rejected: {_step_words(step, line)}{cause}", _REMEDY, name, line
+        ) from None
     return Result(
         verdict=Verdict.EQUIVALENT,
         reason=f"The proof holds: each of its {line - 2:,} steps was checked.",

@@ -53,6 +53,12 @@ def compare(
         result = compare_with_term(a, b, options, budget, progress)
     result.warnings += from_reading
     options.refuse_if_strict(result.warnings)
+    if options.proof and result:
+        from sopverify.commands.prove import add_proof
+
+        progress("Writing the proof")
+        add_proof(result, a, b, options, budget)
+        options.refuse_if_strict(result.warnings)
     if options.trace:
         from sopverify.commands.derive import derive
 

@@ -34,10 +34,14 @@ def add_proof(result: Result, a: Circuit | Term, b: Circuit | Term, options: Opt
     result.warnings += (f"No proof was written: {reason}.",)
 
 
-def _proof_of(result: Result, a: Circuit | Term, b: Circuit | Term, options: Options, budget: Budget) -> bytes:
+def _proof_of(
+    result: Result, a: Circuit | Term, b: Circuit | Term, options: Options, budget: Budget
+) -> bytes:
     from sopverify.certify.prover import prove
 
-    question = question_for(a, b, replace(options, layout=result.layout) if options.layout == "auto" else options)
+    question = question_for(
+        a, b, replace(options, layout=result.layout) if options.layout == "auto" else options
+    )
     clues = [name for stage in result.stages for name in (*stage.rules, stage.name)]
     draft = prove(question.problem, options.tolerance, budget, clues)
     if draft is None:
@@ -45,5 +49,7 @@ def _proof_of(result: Result, a: Circuit | Term, b: Circuit | Term, options: Opt
     layout = [list(wires) for wires in question.layout]
     header = {"format": FORMAT, "version": VERSION, "question": digest_of(question.problem), "layout": layout}
     lines = list(lines_of([header, *draft.steps]))
-    require(max(map(len, lines)) <= MAX_LINE_BYTES and sum(map(len, lines)) <= MAX_BYTES, "it would be too large")
+    require(
+        max(map(len, lines)) <= MAX_LINE_BYTES and sum(map(len, lines)) <= MAX_BYTES, "it would be too large"
+    )
     return b"".join(lines)

@@ -37,6 +37,8 @@ class Options:
     trace: bool = False
     witness: bool = False
     """Whether to keep looking for a witness after a refutation that came without one."""
+    proof: bool = False
+    """Whether "equivalent" should come with a proof for `check`."""
     diagnose: bool = True
     """Whether to look for suspects, hints and a witness at all."""
 

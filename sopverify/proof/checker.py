@@ -22,7 +22,11 @@ _EXACT_STEPS = {"idle": 1, "open": 2, "keep": 2, "drop": 2, "cancel": 2}
 _LOCAL_STEPS = {"fuse": 4, "move": 4, "rewrite": 5, "part": 4}
 _ENDINGS: dict[str, tuple[Callable[..., Paths | Rotations], int, dict[str, int]]] = {
     "rotations": (Rotations, 5, {"gates": 2}),
-    "paths": (Paths, 2, {"gates": 2, "shift": 2, "sum": 2, "release": 1, "round": 1, "discard": 2, "join": 2}),
+    "paths": (
+        Paths,
+        2,
+        {"gates": 2, "shift": 2, "sum": 2, "release": 1, "round": 1, "discard": 2, "join": 2},
+    ),
 }
 """Each step has its number of fields."""
 
@@ -74,7 +78,9 @@ class Checker:
 def check_header(header: Any) -> None:
     require(type(header) is dict and header.get("format") == FORMAT, "this is not a proof file")
     version = header.get("version")
-    require(type(version) is int and version == VERSION, f"only version {VERSION} of the format is known here")
+    require(
+        type(version) is int and version == VERSION, f"only version {VERSION} of the format is known here"
+    )
 
 
 def digest_of(problem: Problem) -> str:

@@ -96,7 +96,9 @@ def _whole(side: Side, numbers: Any, ins: list[int]) -> tuple[Unitary, dict[int,
     require(all(edge in side.inputs or edge in side.zeros for edge in ins), "a part must begin at the start")
     wire_of = {edge: wire for wire, edge in enumerate(ins)}
     product = _product(side.take(indices(numbers), wire_of), [edge in side.zeros for edge in ins])
-    require(all(edge in side.outputs or edge in side.garbage for edge in wire_of), "a part must reach the end")
+    require(
+        all(edge in side.outputs or edge in side.garbage for edge in wire_of), "a part must reach the end"
+    )
     return product, wire_of
 
 

@@ -33,7 +33,7 @@ _PAULIS = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[1, 0], [0, -1]], [[0, 
 
 
 class Unitary(NamedTuple):
-    """Stands for an exact unitary, or some of its columns, within `error` of `matrix` in the operator norm."""
+    """An exact unitary, or some of its columns, that is within `error` of `matrix` in the operator norm."""
 
     matrix: Array
     error: float = 0.0
@@ -53,7 +53,7 @@ class Unitary(NamedTuple):
         rows, size = _rows(tuple(wires), self.width), len(gate.matrix)
         matrix = np.empty(self.matrix.shape, np.complex128)
         matrix[rows] = gate.matrix.dot(self.matrix.take(rows, 0).reshape(size, -1)).reshape(matrix.shape)
-        return Unitary(matrix, _product_error(gate.error, self.error, size, matrix.shape[1]))
+        return Unitary(matrix, _product_error(gate.error, self.error, size, len(matrix[0])))
 
     def reordered(self, wires: Sequence[int]) -> Unitary:
         """Wire k of the result is wire `wires[k]` of this."""
@@ -86,8 +86,11 @@ def _rows(wires: tuple[int, ...], width: int) -> NDArray[np.intp]:
 def start(is_zero: tuple[bool, ...]) -> Unitary:
     """The columns of the identity in which the marked wires are 0."""
     require(len(is_zero) <= MAX_WIRES, f"a matrix has more than {MAX_WIRES} wires")
-    factors = [_PAULIS[0][:, : 2 - zero] for zero in is_zero]
-    return Unitary(reduce(np.kron, factors, np.ones((1, 1), np.complex128)))
+    return Unitary(_tensor_product([_PAULIS[0][:, : 2 - zero] for zero in is_zero]))
+
+
+def _tensor_product(factors: list[Any]) -> Array:
+    return np.asarray(reduce(np.kron, factors, 1), np.complex128).reshape(1 << len(factors), -1)
 
 
 @cache
@@ -95,8 +98,8 @@ def _projectors(x: int, z: int, width: int) -> tuple[Array, Array]:
     """(1 + P)/2 and (1 − P)/2. Their entries are exact."""
     letters = [_PAULIS[(x >> k & 1) + 2 * (z >> k & 1)] for k in range(width)]
     one = start((False,) * width).matrix
-    pauli = reduce(np.kron, letters) if x | z else -one
-    return (one + pauli) / 2, (one - pauli) / 2
+    pauli = _tensor_product(letters) if x | z else -one
+    return 0.5 * (one + pauli), 0.5 * (one - pauli)
 
 
 def of_turns(turns: Iterable[Any], controls: Sequence[int], width: int) -> Unitary:

@@ -92,7 +92,7 @@ class Side:
         return gates, [wire_of[edge] for edge in outs]
 
     def put_in(self, gates: list[Placed], ins: list[int], outs: list[int]) -> None:
-        """Wire k runs from `ins[k]` to `outs[k]`. One with no gate gets an identity, so its edges can stay."""
+        """Wire k runs from `ins[k]` to `outs[k]`. One with no gate gets an identity, to keep its edges."""
         last = {wire: position for position, (_, wires) in enumerate(gates) for wire in wires}
         edges = list(ins)
         for position, (kind, wires) in enumerate(gates):

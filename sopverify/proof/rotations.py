@@ -42,11 +42,16 @@ class Rotations:
     Both share their inputs, and all their other positions start in |0>.
     """
 
-    def __init__(self, pair: Pair, source: Any, zeros: Any, other_zeros: Any, blank: Any, limits: Any) -> None:
-        """The zeros of each side are listed by position. A Z is left out only on the source's `blank` ones."""
+    def __init__(
+        self, pair: Pair, source: Any, zeros: Any, other_zeros: Any, blank: Any, limits: Any
+    ) -> None:
+        """Zeros are listed by position. Of the source's, a Z is left out only on the `blank` ones."""
         require(not pair.exact_phase, "rotations have no global phase")
         self._pair, self._source, self._target = pair, pair.sides[bit(source)], pair.sides[1 - source]
-        is_listed = (set(indices(zeros)), set(indices(other_zeros))) == (self._source.zeros, self._target.zeros)
+        is_listed = (set(indices(zeros)), set(indices(other_zeros))) == (
+            self._source.zeros,
+            self._target.zeros,
+        )
         require(is_listed and self._source.zeros.issuperset(indices(blank)), "those are not the zeros")
         self._wire_of = {edge: wire for wire, edge in enumerate([*self._source.inputs, *zeros])}
         self._next_wire_of = {e: wire for wire, e in enumerate([*self._source.inputs.values(), *other_zeros])}
@@ -77,7 +82,9 @@ class Rotations:
         found = []
         for output, edge in zip(self._source.outputs, edges, strict=True):
             wire = self._wire_of[edge]
-            found += [self._form.of_z[wire]] + [self._form.of_x[wire]] * (output not in self._source.classical)
+            found += [self._form.of_z[wire]] + [self._form.of_x[wire]] * (
+                output not in self._source.classical
+            )
         return found
 
     def equal(self) -> None:
@@ -88,7 +95,11 @@ class Rotations:
         """
         self._leave_source()
         require(not self._target.gates, "gates are left")
-        form, expected, found = self._form, self._expected or [], self._observables(self._source.outputs.values())
+        form, expected, found = (
+            self._form,
+            self._expected or [],
+            self._observables(self._source.outputs.values()),
+        )
         is_alike = _agree(expected, found, form.zeros) and _agree(found, expected, form.zeros)
         require(is_alike, "the two Cliffords differ")
         self._pair.error += form.error

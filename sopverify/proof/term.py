@@ -2,7 +2,7 @@
 
 A *parity* is an XOR of variables, as a mask whose bit 0 is the constant 1. A term is the vector
 
-    √2^k · e^{i·phase} · Σ i^(Σ quarters·y) · (−1)^(Σ y·z over neighbours) · Π e^{i·angle·row} · |wires>|discarded>
+    √2^k · e^{i·phase} · Σ i^(Σ quarters·y) · (−1)^(Σ y·neighbour) · Π e^{i·angle·row} · |wires>|discarded>
 
 summed over all values of its variables. Wires are the rows that have no angle. The discarded variables go to
 an environment that nothing looks at, so the vector matters only up to an isometry there. Hence a phase of
@@ -135,8 +135,10 @@ class Term:
         self._free_variables.append(variable)
 
     def _add_to(self, variable: int, change: int) -> None:
-        """Writes y ⊕ change for y everywhere. In the environment, that must be a function of what it holds."""
-        require(self.plain >> variable & 1 or not change & self.plain, "a discarded variable needs a plain one")
+        """Writes y ⊕ change for y everywhere. The environment may only work on what it holds."""
+        require(
+            self.plain >> variable & 1 or not change & self.plain, "a discarded variable needs a plain one"
+        )
         quarters, neighbours = self._clear(variable)
         self.add_product(change ^ 1 << variable, neighbours)
         self._add_quarters(change ^ 1 << variable, quarters)
@@ -169,7 +171,7 @@ class Term:
             self._free(pivot)
 
     def discard(self, parity: int, pivot: int) -> None:
-        """Gives the environment a parity. A shift makes its plain part the pivot; the rest is there already."""
+        """Gives the environment a parity. A shift makes its plain part the pivot; it has the rest already."""
         if parity & self.plain:
             require((parity & self.plain) >> pivot & 1, "the pivot is not a plain variable of the parity")
             self.shift(pivot, parity & self.plain ^ 1 << pivot)

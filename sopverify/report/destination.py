@@ -50,3 +50,8 @@ def refuse_to_overwrite(outputs: Sequence[str], inputs: Sequence[str]) -> None:
 def save_text(path: str, text: str) -> None:
     with writing(path) as file, whole_or_absent([path]):
         file.write_text(text, "utf-8")
+
+
+def save_bytes(path: str, content: bytes) -> None:
+    with writing(path) as file, whole_or_absent([path]):
+        file.write_bytes(content)

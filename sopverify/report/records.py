@@ -50,6 +50,7 @@ def result_record(result: Result, witness_files: Sequence[str] = ()) -> Record:
         ],
         "witness": witness_record(result, witness_files),
         "no_witness_reason": result.no_witness_reason or None,
+        "proof": None,
         "assumptions": list(result.assumptions),
         "warnings": list(result.warnings),
         "hints": list(result.hints),

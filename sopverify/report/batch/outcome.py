@@ -43,6 +43,8 @@ class Outcome:
     a: str = ""
     b: str = ""
     seconds: float = 0.0
+    proof: bytes | None = field(default=None, repr=False)
+    """On its way from the worker to its file."""
     excerpts: tuple[Excerpt, ...] = ()
     """For a page, of a pair that was not proved equivalent."""
 
@@ -56,7 +58,14 @@ class Outcome:
             what = result.faults[0].description if len(result.faults) == 1 else ""
             summary = f"{what or summary}; {line_numbers(lines)} of {side}" if lines else what or summary
         excerpts = () if result else excerpts_of(result)
-        return Outcome(result.verdict.value, summary, result_record(result), page.lines, excerpts=excerpts)
+        return Outcome(
+            result.verdict.value,
+            summary,
+            result_record(result),
+            page.lines,
+            excerpts=excerpts,
+            proof=result.proof,
+        )
 
     @staticmethod
     def of_input_error(error: InputError) -> Outcome:
