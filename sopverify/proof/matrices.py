@@ -90,7 +90,7 @@ def start(is_zero: tuple[bool, ...]) -> Unitary:
 
 
 def _tensor_product(factors: list[Any]) -> Array:
-    return np.asarray(reduce(np.kron, factors, 1), np.complex128).reshape(1 << len(factors), -1)
+    return np.asarray(reduce(np.kron, [np.ones((1, 1)), *factors]), np.complex128)
 
 
 @cache
