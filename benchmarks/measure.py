@@ -1,4 +1,4 @@
-"""Run one tool on one pair, as a whole process."""
+"""Run one tool on one pair: as a whole process, or "warm", as one call of a library that is loaded."""
 
 import json
 import os
@@ -14,10 +14,12 @@ from typing import NamedTuple
 
 import psutil
 
-TOOLS = ("sopverify", "qcec", "pyzx", "stim", "scan")
+TOOLS = ("sopverify", "qcec", "pyzx", "stim", "scan", "sopverify-warm", "qcec-warm")
 GRACE_SECONDS = 1.0
 """How long past the limit a tool may take to say what it had found. An answer that late is still a miss."""
 SECONDS_BETWEEN_SAMPLES = 0.5
+
+_PEERS = Path(__file__).parent / "peers"
 
 
 class Run(NamedTuple):
@@ -27,17 +29,38 @@ class Run(NamedTuple):
     megabytes: float
     message: str = ""
 
+    @property
+    def is_answer(self):
+        return self.grade in ("right", "wrong", "scanned")
+
+
+def library_of(tool):
+    return tool.removesuffix("-warm")
+
 
 def run_tool(tool, pair, folder, limit):
+    library = library_of(tool)
+    settings = json.dumps(_keywords(pair.arguments[3:]) if library == "sopverify" else pair.peers[library])
     if tool == "sopverify":
         command = ["-m", "sopverify", *pair.arguments, "--timeout", str(limit), "--json"]
+    elif tool == library:
+        command = [str(_PEERS / f"run_{tool}.py"), str(limit), settings]
     else:
-        script = Path(__file__).parent / "peers" / f"run_{tool}.py"
-        command = [str(script), str(limit), json.dumps(pair.peers[tool])]
+        command = [str(_PEERS / "run_warm.py"), str(limit), library, settings]
     output, errors, seconds, peak = _run_process([sys.executable, *command], folder, limit + GRACE_SECONDS)
     answer = _sopverify_answer(output) if tool == "sopverify" else _last_line(output)
+    if tool != library and answer:
+        answer, seconds = output.split()[-2], float(answer)
     grade = grade_answer(answer, pair.expected, is_late=seconds > limit)
     return Run(grade, seconds, peak / 1e6, _last_line(errors) if grade == "error" else "")
+
+
+def _keywords(options):
+    """Options of `sopverify equiv` that each take a value, as arguments of `sopverify.compare`."""
+    pairs = zip(options[::2], options[1::2], strict=False)
+    return {
+        flag[2:].replace("-", "_"): float(value) if flag == "--tolerance" else value for flag, value in pairs
+    }
 
 
 def _last_line(text):

@@ -1,6 +1,7 @@
 """One problem of a benchmark, as a folder of files."""
 
 import json
+import re
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -29,7 +30,12 @@ class Pair:
         return cls(**json.loads((folder / DESCRIPTION).read_text()))
 
 
-def prepare_pairs(suite: str, pattern: str, cache: Path) -> list[Pair]:
+def is_match(pattern: re.Pattern, pair) -> bool:
+    """For a pair, or its recipe."""
+    return bool(pattern.search(f"{pair.family} {pair.name}"))
+
+
+def prepare_pairs(suite: str, pattern: re.Pattern, cache: Path) -> list[Pair]:
     """Generate a suite's pairs. Only the process that runs this imports the generators' libraries."""
     from benchmarks.generate.suites import prepare
 

@@ -7,6 +7,10 @@ from dataclasses import dataclass, field
 
 from benchmarks.pair import Pair
 
+TOLERANCE = ("--tolerance", "1e-3")
+APPROXIMATELY = {"check_approximate_equivalence": True, "approximate_checking_threshold": 1e-3}
+"""QCEC's nearest question to that tolerance. Its distance is an average, so the claim is weaker."""
+
 _QUBIT = re.compile(r"\bq\[(\d+)\]")
 
 
@@ -22,6 +26,10 @@ class Text:
         registers = [f"creg {name}[{size}];" for name, size in self.bit_registers.items()]
         header = ["OPENQASM 2.0;", 'include "qelib1.inc";', f"qreg q[{self.qubits}];", *registers]
         return "\n".join([*header, *self.statements, ""])
+
+    def with_layout(self, initial, final):
+        """As QCEC reads a layout. A qubit that is not in `final` is garbage."""
+        return f"// i {' '.join(map(str, initial))}\n// o {' '.join(map(str, final))}\n{self}"
 
 
 def gate(name, *qubits):
@@ -41,6 +49,8 @@ class Draft:
     layout: tuple[list[int], list[int]] | None = None
     """Where each qubit starts and ends in B: those of A, then the ancillas."""
     qcec: dict = field(default_factory=dict)
+    for_qcec: dict[str, str] = field(default_factory=dict)
+    """The text that QCEC gets in place of "a" or "b"."""
     is_clifford_unitary: bool = False
 
     def write(self, folder, name, family):
@@ -52,12 +62,10 @@ class Draft:
             initial, final = (wires[: self.a.qubits] for wires in self.layout)
             (folder / "layout.json").write_text(json.dumps({"initial": initial, "final": final}))
             arguments += ["--layout", "layout.json"]
-            comments = (
-                f"// {key} {' '.join(map(str, wires))}\n"
-                for key, wires in zip("io", self.layout, strict=True)
-            )
-            (folder / "b.mqt.qasm").write_text("".join(comments) + str(self.b))
-            peers["qcec"]["b"] = "b.mqt.qasm"
+        for_qcec = {"b": self.b.with_layout(*self.layout)} if self.layout else self.for_qcec
+        for side, text in for_qcec.items():
+            (folder / f"{side}.mqt.qasm").write_text(text)
+            peers["qcec"][side] = f"{side}.mqt.qasm"
         if not self.a.bit_registers and not self.b.bit_registers:
             peers["pyzx"] = self._write_for_pyzx(folder)
         if self.is_clifford_unitary:
@@ -88,17 +96,20 @@ def stim_text(circuit):
 
 
 def with_fault(draft, fault):
-    """Drop one cx of B, or put a small rotation after it.
+    """Drop one cx of B, or a cz if it has none, or put a small rotation after it.
 
     Either changes a unitary without ancillas, since the gates around the fault are invertible.
     """
     statements = draft.b.statements
     places = [place for place, statement in enumerate(statements) if statement.startswith("cx ")]
+    places = places or [place for place, statement in enumerate(statements) if statement.startswith("cz ")]
     place = random.Random(len(statements)).choice(places[len(places) // 4 :])
     if fault == "dropped":
         del statements[place]
     else:
         statements.insert(place + 1, gate("rz(0.02)", _QUBIT.search(statements[place])[1]))
         draft.is_clifford_unitary = False
+    # QCEC refutes soonest by simulation, which it does not use on an approximate question.
+    draft.qcec = {key: value for key, value in draft.qcec.items() if key not in ("otherwise", *APPROXIMATELY)}
     draft.expected = "not_equivalent"
     return draft

@@ -12,11 +12,9 @@ from qiskit.transpiler import CouplingMap, PassManager
 from qiskit.transpiler.passes import CollectCliffords, HLSConfig
 
 from benchmarks.generate.compiled import _algorithm, _grid, _in_gates, _text
-from benchmarks.generate.draft import Draft
+from benchmarks.generate.draft import APPROXIMATELY, TOLERANCE, Draft
 
 PLAIN_GATES = ["h", "x", "z", "s", "sdg", "t", "tdg", "rx", "ry", "rz", "cx", "cz"]
-OPTIONS = ["--tolerance", "1e-3"]
-"""Qiskit rounds a block that is nearly a simpler one."""
 
 
 def _evolution(qubits, terms):
@@ -189,8 +187,20 @@ def pipeline(source, qubits, resynthesis, finish, seed):
     """Each name is a key of SOURCES, RESYNTHESES or FINISHES."""
     rng = random.Random(f"{source} {qubits} {seed}")
     circuit = SOURCES[source](rng, qubits)
-    compiled, layout = FINISHES[finish](RESYNTHESES[resynthesis](circuit), rng)
-    return Draft(_text(_in_gates(circuit, PLAIN_GATES)), _text(compiled), list(OPTIONS), layout=layout)
+    return _draft(circuit, *FINISHES[finish](RESYNTHESES[resynthesis](circuit), rng))
+
+
+def long_evolution(qubits, steps):
+    """Trotter steps of a Heisenberg model, as one Pauli network, routed and resynthesised."""
+    rng = random.Random(qubits)
+    circuit = heisenberg(rng, qubits, steps)
+    return _draft(circuit, *FINISHES["O3"](_rustiq(circuit), rng))
+
+
+def _draft(source, compiled, layout):
+    """With a tolerance, since Qiskit rounds a block that is nearly a simpler one."""
+    a, b = _text(_in_gates(source, PLAIN_GATES)), _text(compiled)
+    return Draft(a, b, list(TOLERANCE), layout=layout, qcec={"otherwise": APPROXIMATELY})
 
 
 def drawn(seed, count):

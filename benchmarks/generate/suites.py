@@ -1,12 +1,22 @@
 """Which pairs each suite holds. A pair's name gives its recipe, and is the key of the cache."""
 
-import re
 import sys
+from dataclasses import replace
 from typing import NamedTuple
 
-from benchmarks.generate import compiled, dynamic, formulas, loops, stabiliser
+from benchmarks.generate import (
+    compiled,
+    dynamic,
+    fault_tolerant,
+    formulas,
+    loops,
+    pipelines,
+    sampled,
+    stabiliser,
+)
 from benchmarks.generate.draft import with_fault
-from benchmarks.pair import DESCRIPTION, Pair
+from benchmarks.pair import DESCRIPTION, Pair, is_match
+from benchmarks.ratios import SMALLER
 
 
 class Recipe(NamedTuple):
@@ -55,25 +65,41 @@ RACE = [
     *_family("dynamic", dynamic.iterative_phase_estimation, (6,), (16,)),
     *_family("dynamic", dynamic.bernstein_vazirani, (64,)),
     *_family("dynamic", stabiliser.surface_code, (5, 5)),
+    *_family(
+        "pipeline", pipelines.pipeline, ("ising", 8, "rustiq", "O3", 1), ("hubbard", 16, "rustiq", "hex", 1)
+    ),
+    *_family("pipeline", pipelines.pipeline, ("clifford_t", 10, "zx", "O1", 1), ("qft", 20, "zx", "O3", 1)),
+    *_family("pipeline", pipelines.pipeline, ("toffolis", 12, "cliffords", "O3", 1)),
+    *_family("pipeline, faulty", pipelines.pipeline, ("paulis", 12, "rustiq", "O3", 1), fault="dropped"),
+    *_family("pipeline, faulty", pipelines.pipeline, ("heisenberg", 16, "zx", "O1", 1), fault="nudged"),
+    *_family("fault-tolerant", fault_tolerant.in_clifford_t, ("qft", 6), ("vqe_su2", 16)),
+    *_family("fault-tolerant", fault_tolerant.measured_adder, (4,), (64,)),
+    *_family("fault-tolerant, faulty", fault_tolerant.in_clifford_t, ("qft", 6), fault="dropped"),
+    *_family("fault-tolerant, faulty", fault_tolerant.measured_adder, (16, "faulty")),
+    *_family("sampled", sampled.sampled, ("qft", 16), ("qpeinexact", 20), ("qaoa", 20), ("vqe_su2", 49)),
+    *_family("sampled", sampled.sampled, ("wstate", 64), ("randomcircuit", 16)),
+    *_family("loops", loops.until_success, (25, 12), (6, 4, "plain", "faulty")),
+    *_family("loops", loops.active_reset, (50,)),
+    *_family("loops", loops.compiled_loop, (12, 2, "line")),
 ]
 
+# For each family: its generator, and the arguments at full size, for a tenth of the gates, and for a toy.
+_SIZES = {
+    "long Clifford": (stabiliser.clifford, (100, 1_000_000), (100, 100_000), (10, 5000)),
+    "wide Clifford": (stabiliser.clifford, (1000, 50_000), (316, 5000), (40, 500)),
+    "surface code": (stabiliser.surface_code, (25, 25), (8, 25), (3, 3)),
+    "memory experiment": (stabiliser.memory_experiment, (25, 25), (8, 25), (3, 3)),
+    "routed": (compiled.resynthesised, (10, 64_000), (10, 6400), (3, 100)),
+    "long pipeline": (pipelines.long_evolution, (16, 100), (16, 10), (4, 2)),
+    "formula": (formulas.qft_formula, (32,), (10,), (4,)),
+    "amplitude": (formulas.hidden_shift, (60, 100), (6, 10), (8, 4)),
+}
 SCALE = [
-    Recipe("long Clifford", stabiliser.clifford, (100, 1_000_000)),
-    Recipe("wide Clifford", stabiliser.clifford, (1000, 50_000)),
-    Recipe("surface code", stabiliser.surface_code, (25, 25)),
-    Recipe("memory experiment", stabiliser.memory_experiment, (25, 25)),
-    Recipe("routed, a tenth", compiled.resynthesised, (10, 6400)),
-    Recipe("routed", compiled.resynthesised, (10, 64_000)),
-    Recipe("formula", formulas.qft_formula, (32,)),
-    Recipe("amplitude", formulas.hidden_shift, (60, 100)),
+    recipe
+    for family, (make, full, tenth, _) in _SIZES.items()
+    for recipe in (Recipe(family + SMALLER, make, tenth), Recipe(family, make, full))
 ]
-
-SMALL_SCALE = [
-    recipe._replace(arguments=arguments)
-    for recipe, arguments in zip(
-        SCALE, [(10, 5000), (40, 500), (3, 3), (3, 3), (3, 10), (3, 100), (4,), (8, 4)], strict=True
-    )
-]
+SMALL_SCALE = [Recipe(family, make, toy) for family, (make, *_, toy) in _SIZES.items()]
 
 LOOPS = [
     *_family("until success", loops.until_success, (5, 4), (60, 30), (25, 12, "break"), (25, 12, "counted")),
@@ -88,14 +114,14 @@ SUITES = {"race": RACE, "loops": LOOPS, "scale": SCALE, "scale-small": SMALL_SCA
 
 
 def prepare(suite, pattern, cache):
-    """The pairs whose name or family matches the pattern. Those not yet in the cache are written there."""
+    """The pairs of the suite that are in the cache, after writing there those that match the pattern."""
     pairs = []
     for recipe in SUITES[suite]:
         folder = cache / recipe.name
-        if re.search(pattern, f"{recipe.family} {recipe.name}"):
-            if not (folder / DESCRIPTION).exists():
-                print(f"generating {recipe.name}", file=sys.stderr, flush=True)
-                folder.mkdir(parents=True, exist_ok=True)
-                recipe.draft().write(folder, recipe.name, recipe.family).save(folder)
-            pairs.append(Pair.load(folder))
+        if is_match(pattern, recipe) and not (folder / DESCRIPTION).exists():
+            print(f"generating {recipe.name}", file=sys.stderr, flush=True)
+            folder.mkdir(parents=True, exist_ok=True)
+            recipe.draft().write(folder, recipe.name, recipe.family).save(folder)
+        if (folder / DESCRIPTION).exists():
+            pairs.append(replace(Pair.load(folder), family=recipe.family))
     return pairs

@@ -5,7 +5,7 @@ import sys
 import time
 from importlib import resources
 
-from mqt import qcec
+from mqt import core, qcec
 from mqt.qcec.pyqcec import ApplicationScheme
 
 ANSWERS = {
@@ -15,23 +15,32 @@ ANSWERS = {
     "equivalent_up_to_phase": "probably_equivalent",
 }
 
-settings = json.loads(sys.argv[2])
-b = settings.pop("b", "b.qasm")
-if (level := settings.pop("optimization_level", None)) is not None:
-    # What `verify_compilation` sets. It would also warn that the circuits do not measure.
-    profile = resources.files("mqt.qcec") / "profiles" / f"qiskit_O{level}.profile"
-    settings |= {"alternating_scheme": ApplicationScheme.gate_cost, "profile": str(profile)}
-deadline = time.monotonic() + float(sys.argv[1])
+
+def answer(limit, otherwise=None, **settings):
+    """`otherwise` has the settings of a weaker and slower question, for when the first is not proved."""
+    deadline = time.monotonic() + limit
+    found = _verify(deadline, **settings)
+    if otherwise and found != "equivalent" and deadline - time.monotonic() > 0.1:
+        return _verify(deadline, **settings | otherwise)
+    if found not in ("equivalent", "not_equivalent") and deadline - time.monotonic() > 0.1:
+        # The default portfolio can give up early, when its two incomplete checkers disagree.
+        second = _verify(deadline, **settings, method="alternating")
+        return found if second == "unknown" else second
+    return found
 
 
-def verify(**more):
-    results = qcec.verify("a.qasm", b, timeout=deadline - time.monotonic(), seed=1, **settings, **more)
+def _verify(deadline, a="a.qasm", b="b.qasm", optimization_level=None, zeros_from=None, **settings):
+    if optimization_level is not None:
+        # What `verify_compilation` sets. It would also warn that the circuits do not measure.
+        profile = resources.files("mqt.qcec") / "profiles" / f"qiskit_O{optimization_level}.profile"
+        settings |= {"alternating_scheme": ApplicationScheme.gate_cost, "profile": str(profile)}
+    circuits = core.load(a), core.load(b)
+    for circuit in circuits if zeros_from is not None else ():
+        for qubit in range(zeros_from, circuit.num_qubits):
+            circuit.set_circuit_qubit_ancillary(qubit)
+    results = qcec.verify(*circuits, timeout=deadline - time.monotonic(), seed=1, **settings)
     return ANSWERS.get(results.equivalence.name, results.equivalence.name)
 
 
-answer = verify()
-if answer not in ("equivalent", "not_equivalent") and deadline - time.monotonic() > 0.1:
-    # The default portfolio can give up early, when its two incomplete checkers disagree.
-    second = verify(method="alternating")
-    answer = answer if second == "unknown" else second
-print(answer)
+if __name__ == "__main__":
+    print(answer(float(sys.argv[1]), **json.loads(sys.argv[2])))
