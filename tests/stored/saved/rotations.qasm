@@ -1,0 +1,10 @@
+OPENQASM 3.0;
+include "stdgates.inc";
+input float θ;
+qubit[3] q;
+h q[0];
+ccx q[0], q[1], q[2];
+rz(θ / 2 + 0.25) q[2];
+t q[0];
+h q[2];
+cp(pi / 8) q[1], q[2];

@@ -1,0 +1,11 @@
+OPENQASM 3.0;
+include "stdgates.inc";
+qubit[3] q;
+qubit[1] spare;
+bit[1] m;
+h q[1];
+ccx q[1], q[2], q[0];
+t q[0];
+h q[0];
+rz(0.3) q[2];
+swap q[0], q[1];
