@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from mpmath import mp
 from mpmath.ctx_iv import MPIntervalContext
-
-if TYPE_CHECKING:
-    from sopverify.circuit.angle import Angle, Atom
 
 _ACCURACY = 2.0**-230
 _FIRST_BITS = 320
@@ -21,12 +19,31 @@ _INTERVALS = MPIntervalContext()
 _LARGEST = _INTERVALS.mpf(2) ** (_MAX_BITS // 4)
 
 
+class _Atom(Protocol):
+    @property
+    def name(self) -> str: ...
+    @property
+    def arguments(self) -> Sequence[Formula]: ...
+
+
+class Formula(Protocol):
+    """What is needed here of an `Angle`, which evaluates itself with this module."""
+
+    @property
+    def pi(self) -> Fraction: ...
+    @property
+    def rational(self) -> Fraction: ...
+    @property
+    def atoms(self) -> Sequence[tuple[_Atom, Fraction]]: ...
+    def size_in_bits(self) -> int: ...
+
+
 class _TooWide(Exception):
     """An interval says too little at this precision."""
 
 
 @lru_cache(maxsize=1 << 12)
-def enclose(angle: Angle) -> tuple[Any, Any]:
+def enclose(angle: Formula) -> tuple[Any, Any]:
     """An mpmath number, and how far the angle is from it at most: less than 2^-230.
 
     Raises OverflowError if a part is huge, and ValueError if one has no real value, or none that shows.
@@ -53,7 +70,7 @@ def _exactly(number: Fraction) -> Any:
     return _INTERVALS.mpf(number.numerator) / number.denominator
 
 
-def _interval(angle: Angle) -> Any:
+def _interval(angle: Formula) -> Any:
     total = _exactly(angle.pi) * _INTERVALS.pi + _exactly(angle.rational)
     for atom, coefficient in angle.atoms:
         value = _of_atom(atom)
@@ -67,7 +84,7 @@ def _interval(angle: Angle) -> Any:
     return total
 
 
-def _of_atom(atom: Atom) -> Any:
+def _of_atom(atom: _Atom) -> Any:
     if not atom.arguments:
         raise ValueError(f"the parameter {atom.name} has no value")
     first, *others = map(_interval, atom.arguments)

@@ -26,9 +26,9 @@ _MOST_SIMULATED_QUBITS = 5_000
 
 
 @dataclass
-class _Block:
+class _Repeat:
     repetitions: int = 1
-    items: list[tuple[int, Instruction | _Block]] = field(default_factory=list)
+    items: list[tuple[int, Instruction | _Repeat]] = field(default_factory=list)
     """Each with its line."""
     sizes: Counter[str] = field(default_factory=Counter)
     """What one round adds up to."""
@@ -64,8 +64,8 @@ def read_stim(text: str, name: str) -> Circuit:
     return builder.circuit
 
 
-def _parse(lines: list[str], known: dict[str, list[Instruction]], builder: Builder) -> _Block:
-    open_blocks = [_Block()]
+def _parse(lines: list[str], known: dict[str, list[Instruction]], builder: Builder) -> _Repeat:
+    open_blocks = [_Repeat()]
     for builder.line, line in enumerate(lines, 1):
         position = 0
         while brace := _BRACE.match(line, position):
@@ -98,16 +98,16 @@ def _parse(lines: list[str], known: dict[str, list[Instruction]], builder: Build
     return open_blocks[0]
 
 
-def _open(open_blocks: list[_Block], repetitions: int, line: int) -> None:
+def _open(open_blocks: list[_Repeat], repetitions: int, line: int) -> None:
     if not repetitions:
         raise Refusal("Stim does not repeat a block 0 times", "Remove the block.")
     limits.NESTING.check(len(open_blocks))
-    block = _Block(repetitions, sizes=Counter(steps=1))
+    block = _Repeat(repetitions, sizes=Counter(steps=1))
     open_blocks[-1].items.append((line, block))
     open_blocks.append(block)
 
 
-def _close(open_blocks: list[_Block]) -> None:
+def _close(open_blocks: list[_Repeat]) -> None:
     if len(open_blocks) == 1:
         raise Refusal("this brace closes no block", "Remove it.", "}")
     block = open_blocks.pop()
@@ -128,10 +128,10 @@ class _Unroller:
         self._next_detector = first_detector
         self._first_observable = first_observable
 
-    def run(self, block: _Block) -> None:
+    def run(self, block: _Repeat) -> None:
         for _ in range(block.repetitions):
             for self._builder.line, item in block.items:
-                if isinstance(item, _Block):
+                if isinstance(item, _Repeat):
                     self.run(item)
                 else:
                     self._instruction(item)

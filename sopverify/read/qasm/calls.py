@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
@@ -20,6 +21,7 @@ from sopverify.read.qasm.arguments import Arguments
 from sopverify.read.qasm.definitions import Definition, Definitions, Gate, Subroutine
 from sopverify.read.qasm.evaluator import Evaluator
 from sopverify.read.qasm.gate_names import ANY, GateNames
+from sopverify.read.qasm.memo import Memo
 from sopverify.read.qasm.readouts import Readouts
 from sopverify.read.qasm.scope import Scope, Symbol
 from sopverify.read.qasm.source import Source
@@ -33,7 +35,7 @@ _REAL = Type("float")
 
 
 class Calls:
-    def __init__(self, flow: Flow, run: Callable[[nodes.Block, Scope, Source], None]) -> None:
+    def __init__(self, flow: Flow, run: Callable[[nodes.Compound, Scope, Source], None]) -> None:
         """`run` runs a body."""
         self.flow = flow
         self.builder = flow.builder
@@ -42,6 +44,7 @@ class Calls:
         self._run = run
         self._file_scope = self.evaluator.scope
         self._callers: list[Definition] = []
+        self._memos: defaultdict[Definition, Memo] = defaultdict(Memo)
         self._names = GateNames(self.definitions, self.builder)
         self._readouts = Readouts(self.evaluator, self.gate)
         self._may_end: nodes.Expression | None = None
@@ -170,7 +173,7 @@ class Calls:
                 raise Refusal(f"the gate '{node.name}' is defined through itself", remedy, node.name)
             symbols: list[Symbol] = [Variable(_REAL, angle, 0, is_constant=True) for angle in angles]
             symbols += [Wires(True, (qubit,), is_single=True) for qubit in range(gate.qubit_count)]
-            scope = Scope(self._file_scope, "gate", gate.memo)
+            scope = Scope(self._file_scope, "gate", self._memos[gate])
             scope.symbols.update(zip(node.parameters + node.qubits, symbols, strict=True))
             start, effects = len(self.builder.operations), self.builder.effects
             self._enter(gate, node.body, scope)
@@ -181,7 +184,7 @@ class Calls:
             operations = gate.expansions[angles] = repeats.interned(self.builder.take_from(start))
         return operations
 
-    def _enter(self, definition: Definition, body: nodes.Block, scope: Scope) -> None:
+    def _enter(self, definition: Definition, body: nodes.Compound, scope: Scope) -> None:
         limits.OPERATIONS.check(definition.size)
         run = partial(self._run, body, scope, definition.source)
         is_recursive = definition in self._callers
@@ -218,7 +221,7 @@ class Calls:
         if evaluator.scope.is_inside("gate"):
             raise Refusal("a gate cannot call a subroutine", "Make the caller a 'def' too.", node.name)
         arguments = Arguments(evaluator, node, call)
-        scope = Scope(self._file_scope, "def", subroutine.memo)
+        scope = Scope(self._file_scope, "def", self._memos[subroutine])
         outer, evaluator.scope = evaluator.scope, scope
         arguments.declare_in(scope)
         result = None if node.result is None else self.flow.variable(evaluator.type(node.result))

@@ -8,7 +8,6 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.model import Operation
 from sopverify.read import limits
 from sopverify.read.qasm import nodes
-from sopverify.read.qasm.memo import Memo
 from sopverify.read.qasm.source import Source
 from sopverify.read.refusal import Refusal
 
@@ -23,7 +22,6 @@ class Definition:
         """How many definitions came before."""
         self.size = size
         """About how many statements a call runs, judged by the names in the body."""
-        self.memo = Memo()
 
 
 class Gate(Definition):
@@ -45,7 +43,7 @@ class Gate(Definition):
 
     @property
     def words(self) -> list[str]:
-        body = self.node.body or nodes.Block(())
+        body = self.node.body or nodes.Compound(())
         return [*self.node.parameters, *self.node.qubits, *self.source.code[body.start : body.end].split()]
 
 
@@ -92,7 +90,7 @@ class Definitions:
         self.can_mutate |= any(parameter.type.kind == "mutable" for parameter in node.parameters)
         self.subroutines[node.name] = Subroutine(source, self._count, size, node)
 
-    def _size(self, name: str, body: nodes.Block | None, source: Source) -> int:
+    def _size(self, name: str, body: nodes.Compound | None, source: Source) -> int:
         """Counts a new definition. Its size lets a call that is far too long be refused before it starts."""
         text = source.code[body.start : body.end] if body else ""
         named = [(self._sizes.get(word, 0), int(power or 1)) for power, word in re.findall(_CALL, text)]

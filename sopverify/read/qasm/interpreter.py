@@ -78,7 +78,7 @@ class Interpreter:
             else:
                 self._execute(part)
 
-    def _run(self, block: nodes.Block, scope: Scope | None = None) -> None:
+    def _run(self, block: nodes.Compound, scope: Scope | None = None) -> None:
         outer = self._evaluator.scope
         self._depth += 1
         limits.NESTING.check(self._depth)
@@ -87,13 +87,13 @@ class Interpreter:
         self._evaluator.scope = outer
         self._depth -= 1
 
-    def _run_called(self, block: nodes.Block, scope: Scope, source: Source) -> None:
+    def _run_called(self, block: nodes.Compound, scope: Scope, source: Source) -> None:
         """Runs the body of a gate or subroutine. Its operations belong to the line of the call."""
         outer, self._source = self._source, source
         self._builder.on_this_line(partial(self._run, block, scope))
         self._source = outer
 
-    def _body(self, block: nodes.Block | None) -> Body | None:
+    def _body(self, block: nodes.Compound | None) -> Body | None:
         return None if block is None else partial(self._run, block)
 
     def _execute(self, placed: nodes.Placed) -> None:
@@ -145,7 +145,7 @@ class Interpreter:
                 self._flow.switch(subject, cases, self._body(node.default))
             case nodes.Jump():
                 self._jump(node)
-            case nodes.Block():
+            case nodes.Compound():
                 self._run(node)
             case nodes.Include():
                 self._include(node.path)
@@ -333,7 +333,7 @@ def _parts_of(source: Source) -> Iterable[nodes.Placed | nodes.FlatRun]:
     return Parser(source, source.start, source.code.count("\n", 0, source.start) + 1).parts()
 
 
-def _is_lone_measurement(block: nodes.Block) -> bool:
+def _is_lone_measurement(block: nodes.Compound) -> bool:
     match block.parts:
         case [nodes.Placed(statement=nodes.Assignment(value=nodes.Measurement(name="measure")))]:
             return True

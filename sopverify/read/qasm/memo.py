@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.logic import Logic
 from sopverify.circuit.model import Operation
-
-if TYPE_CHECKING:
-    from sopverify.read.composites import BuiltIn
-    from sopverify.read.qasm.definitions import Gate
+from sopverify.read.composites import BuiltIn
+from sopverify.read.qasm.definitions import Gate
 
 Known: TypeAlias = tuple[int, Operation | None, Sequence[Operation]]
 """A statement: the line ends before it; then its one operation, or else None and all of them."""

@@ -129,7 +129,7 @@ class GateDefinition(Node):
     name: str
     parameters: tuple[str, ...]
     qubits: tuple[str, ...]
-    body: Block | None
+    body: Compound | None
     """None for an opaque gate."""
 
 
@@ -142,32 +142,32 @@ class SubroutineDefinition(Node):
     name: str
     parameters: tuple[Parameter, ...]
     result: TypeName | None
-    body: Block
+    body: Compound
 
 
 class If(Node):
     text: str
     """The condition as it is written."""
     condition: Expression
-    then: Block
-    otherwise: Block | None
+    then: Compound
+    otherwise: Compound | None
 
 
 class For(Node):
     variable: Parameter
     items: Expression | Range
-    body: Block
+    body: Compound
 
 
 class While(Node):
     condition: Expression
-    body: Block
+    body: Compound
 
 
 class Switch(Node):
     subject: Expression
-    cases: tuple[tuple[tuple[Expression, ...], Block], ...]
-    default: Block | None
+    cases: tuple[tuple[tuple[Expression, ...], Compound], ...]
+    default: Compound | None
 
 
 class Jump(Node):
@@ -197,7 +197,9 @@ class FlatRun(Node):
     line: int
 
 
-class Block(Node):
+class Compound(Node):
+    """Statements in braces, or the one that stands for them."""
+
     parts: tuple[Placed | FlatRun, ...]
     start: int = 0
     end: int = 0
@@ -219,5 +221,5 @@ Statement: TypeAlias = (
     | Jump
     | Include
     | Pragma
-    | Block
+    | Compound
 )

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from sopverify.read import dialects, limits
 from sopverify.read.qasm import nodes
 from sopverify.read.qasm.expression_parser import ExpressionParser
-from sopverify.read.qasm.nodes import Block, Expression, FlatRun, Placed, Statement
+from sopverify.read.qasm.nodes import Compound, Expression, FlatRun, Placed, Statement
 from sopverify.read.refusal import Refusal
 
 _BREAKS_OF_FLAT_RUNS = ("{", "}", "#", '"', "'", "pragma", "else")
@@ -71,16 +71,16 @@ class Parser(ExpressionParser):
         except RecursionError:
             raise self.source.placed(limits.NESTING.refusal(), offset) from None
 
-    def body(self) -> Block:
+    def body(self) -> Compound:
         """A block, or one statement."""
-        return self.block() if self.text == "{" else Block((self.nested(self.placed),))
+        return self.block() if self.text == "{" else Compound((self.nested(self.placed),))
 
-    def block(self) -> Block:
+    def block(self) -> Compound:
         start = self.start
         self.expect("{")
         parts = self.nested(lambda: tuple(self.parts("}")))
         self.advance()
-        return Block(parts, start, self.previous_end)
+        return Compound(parts, start, self.previous_end)
 
     def _statement(self) -> Statement:
         rule = _RULES[self.source.version].get(self.text)

@@ -30,7 +30,7 @@ _FORMS = {
 _DECLARATION_FORM = "A declaration is written as in 'uint[4] n = 3;'."
 
 
-def parse_structured(tokens: ExpressionParser, body: Callable[[], nodes.Block]) -> nodes.Statement:
+def parse_structured(tokens: ExpressionParser, body: Callable[[], nodes.Compound]) -> nodes.Statement:
     """Parses the statement at the cursor. `body` parses the block that follows a head."""
     keyword, start = tokens.text, tokens.start
     _skip_head(tokens)
@@ -147,7 +147,7 @@ class _Head:
         qualifier = keyword if keyword in ("const", "output") else ""
         return nodes.Declaration(declared, name, written and self._expression(written), qualifier)
 
-    def loop(self, tree: Any, body: nodes.Block) -> nodes.For:
+    def loop(self, tree: Any, body: nodes.Compound) -> nodes.For:
         variable = nodes.Parameter(self._type(tree.scalarType()), tree.Identifier().getText())
         if tree.rangeExpression():
             items = ExpressionParser(
@@ -156,7 +156,7 @@ class _Head:
             return nodes.For(variable, items, body)
         return nodes.For(variable, self._expression(tree.setExpression() or tree.expression()), body)
 
-    def subroutine(self, tree: Any, body: nodes.Block) -> nodes.SubroutineDefinition:
+    def subroutine(self, tree: Any, body: nodes.Compound) -> nodes.SubroutineDefinition:
         listed, signature = tree.argumentDefinitionList(), tree.returnSignature()
         parameters = tuple(map(self._parameter, listed.argumentDefinition())) if listed else ()
         result = self._type(signature.scalarType()) if signature else None
