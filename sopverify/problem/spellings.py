@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from sopverify.circuit.angle import Angle
-from sopverify.circuit.model import Circuit, Label
+from sopverify.circuit.model import Circuit, Label, Register
 from sopverify.read import dialects, labels, repeats, vendors
 
 NamedBits = dict[str, dict[int, int]]
@@ -18,15 +18,32 @@ _COUNTED = r"(.+)_(0|[1-9][0-9]{0,6})"
 
 def qubit_names(circuit: Circuit, other: Circuit) -> list[Label]:
     """The name of each qubit: its label, unless the other file seems to be written for its registers."""
-    own, theirs, labelled = _declared_names(circuit), set(_declared_names(other)), circuit.qubit_labels
+    own, theirs = _declared_names(circuit, other), set(_declared_names(other, circuit))
+    labelled = circuit.qubit_labels
     is_meant = other.qubit_labels or theirs.issuperset(labelled) or theirs.isdisjoint(own)
     return list(labelled) if is_meant and len(set(labelled)) == len(own) else own
 
 
-def _declared_names(circuit: Circuit) -> list[Label]:
+def _declared_names(circuit: Circuit, other: Circuit) -> list[Label]:
     """`$` is the register of physical qubits."""
+    stems = _shared_stems(circuit.qubit_registers, other.qubit_registers)
     sizes = [(r.name, r.size) for r in circuit.qubit_registers] or [("$", circuit.qubit_count)]
-    return [(name, index) for name, size in sizes for index in range(size)]
+    return [(stems.get(name, name), index) for name, size in sizes for index in range(size)]
+
+
+def _shared_stems(own: Sequence[Register], others: Sequence[Register]) -> dict[str, str]:
+    """The name of each register that the other file has too, but not with the number that Qiskit gave it."""
+    stems, theirs = _stems(own), _stems(others)
+    shared = set(theirs.values())
+    return {name: stem for name, stem in stems.items() if stem in shared and name not in theirs}
+
+
+def _stems(registers: Sequence[Register]) -> dict[str, str]:
+    """One counter numbers all the taken names. So if a number or a name repeats, the author wrote them."""
+    stems = {r.name: r.name if _stem(r.name) == _escaped(r.name) else _stem(r.name) for r in registers}
+    numbers = [name.rpartition("_")[2] for name, stem in stems.items() if stem != name]
+    is_exported = len(set(numbers)) == len(numbers) and len(set(stems.values())) == len(stems)
+    return stems if is_exported else {name: name for name in stems}
 
 
 def named_bits(a: Circuit, b: Circuit) -> tuple[NamedBits, NamedBits]:
@@ -45,6 +62,7 @@ def _named_bits(circuit: Circuit, other: Circuit) -> NamedBits:
     numbered, their_keys = (labels.exported_keys(c.source) for c in (circuit, other))
     if theirs.union(their_keys.values()).isdisjoint(numbered.values()):
         numbered = {}
+    stems = _shared_stems(circuit.bit_registers, other.bit_registers)
     named: NamedBits = {}
     for register in kept:
         name, offset = register.name, 0
@@ -54,7 +72,7 @@ def _named_bits(circuit: Circuit, other: Circuit) -> NamedBits:
             keys = list(_as_key(name, register.size))
             readings = keys + gathered.get(name, [])
             readings += [(meant, 0) for meant in _as_register(name, unclaimed, circuit.parameters)]
-            default = keys[-1] if is_keyed and keys else (name, 0)
+            default = keys[-1] if is_keyed and keys else (stems.get(name, name), 0)
             name, offset = next((reading for reading in readings if reading[0] in unclaimed), default)
         named.setdefault(name, {}).update(enumerate(register.indices, offset))
     if sum(map(len, named.values())) < sum(register.size for register in kept):

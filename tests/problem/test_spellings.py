@@ -108,3 +108,21 @@ def test_results_follow_their_qubits():
     assert compare(a, asking("expectation z($1) @ x($0)", "h $1; x $0;"), Options(layout="auto"))
     with pytest.raises(InputError, match="different results"):
         compare(a, asking("expectation z($0) @ x($1)", "h $1; x $0;"), Options(layout="auto"))
+
+
+def test_qiskits_numbers_depend_on_the_order_of_the_registers():
+    qubits, bits = [QuantumRegister(1, name) for name in "xy"], [ClassicalRegister(1, name) for name in "st"]
+    forms = []
+    for step in (1, -1):
+        circuit = QuantumCircuit(*qubits[::step], *bits[::step])
+        circuit.cx(*qubits)
+        circuit.measure(qubits[0], bits[0])
+        forms.append((from_qiskit(circuit), read_text(qasm3.dumps(circuit))))
+    for a in forms[0]:
+        assert compare(a, forms[1][1], Options(match="names", strict=True))
+        assert "--match names" in compare(a, forms[1][1], Options()).warnings[0]
+
+
+def test_an_authors_own_numbers_are_no_spelling():
+    a, b = with_registers({"s_0": 1, "s_1": 1}), with_registers({"s_1": 1, "s_2": 1})
+    assert [list(side) for side in named_bits(a, b)] == [["s_0", "s_1"], ["s_1", "s_2"]]

@@ -111,3 +111,18 @@ def test_a_file_cannot_exempt_its_own_ancillas_from_being_clean():
 def test_a_faulty_layout_comment_is_refused(lines):
     with pytest.raises(InputError, match="layout line"):
         read_text(f"{lines}\nqreg q[2]; x q;")
+
+
+@pytest.mark.parametrize("declared", ["angle", "angle[4]"])
+def test_a_number_that_an_angle_is_compared_with_does_not_wrap(declared):
+    text = f"qubit q; id q; {declared} t = 3 * pi / 2; if (t == {{}}) x q;"
+    assert "cast it to angle" in ask(text.format("-pi / 2"), "qubit q; x q;").warnings[0]
+    for number in ("angle(-pi / 2)", "3 * pi / 2"):
+        assert ask(text.format(number), "qubit q; x q;", strict=True)
+
+
+def test_an_input_angle_is_never_negative():
+    text = "input {} t; qubit q; p({}) q;"
+    for a, b in (("abs(t)", "t"), ("sign(t)", "sign(t) * sign(t)")):
+        assert passes(text.format("angle", a), text.format("angle", b))
+        assert not passes(text.format("float", a), text.format("float", b))

@@ -221,6 +221,8 @@ def _size(value: Value, dimension: Value = 0) -> Value:
 
 
 def _absolute(value: Value) -> Value:
+    if isinstance(value, Turn):
+        return value
     real = as_real(value)
     if real.parameters:
         return reals.checked(real.apply("abs"))
@@ -229,7 +231,10 @@ def _absolute(value: Value) -> Value:
 
 def _sign(value: Value) -> Value:
     real = as_real(value)
-    return reals.checked(real.apply("sign")) if real.parameters else Angle.of(reals.sign(real))
+    if not real.parameters:
+        return Angle.of(reals.sign(real))
+    # An angle is never negative, though its parameter ranges over all real numbers.
+    return reals.checked(real.apply("sign").apply("abs") if isinstance(value, Turn) else real.apply("sign"))
 
 
 def _real_function(name: str) -> Callable[[Value], Value]:

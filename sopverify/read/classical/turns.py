@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from sopverify.read.classical import values
+from sopverify.circuit.angle import Angle
+from sopverify.read.classical import reals, values
 from sopverify.read.classical.reals import Weighted
 from sopverify.read.classical.values import Turn, Type, Value
 from sopverify.read.classical.words import Word
@@ -22,6 +23,15 @@ def gives_angle(symbol: str, left: Value, right: Value) -> bool:
     if symbol == "*":
         return is_angle(left) != is_angle(right)
     return symbol == "/" and is_angle(left) and not is_angle(right)
+
+
+def is_out_of_range(left: Value, right: Value) -> bool:
+    """Whether an angle meets a known number that no angle equals, but that a cast would wrap to one."""
+    number = right if is_angle(left) else left
+    if is_angle(left) == is_angle(right) or not isinstance(number, int | Angle):
+        return False
+    real = values.as_real(number)
+    return not real.parameters and reals.wrapped(real) != real
 
 
 def aligned(symbol: str, left: Value, right: Value) -> tuple[Value, Value]:

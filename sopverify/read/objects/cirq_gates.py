@@ -24,7 +24,14 @@ def _phase(angle: Angle) -> Gates:
 
 def _pauli_power(axes: str, control_count: int = 0) -> Callable[[Angle], Gates]:
     qubits = range(control_count + len(axes))
-    return lambda angle: paulis.phased(axes, qubits[control_count:], angle, qubits[:control_count])
+
+    def define(angle: Angle) -> Gates:
+        if angle.parameters and axes in ("X", "Y") and not control_count:
+            # Controls put on a change of basis would keep the term from reducing.
+            return [gate(f"r{axes.lower()}", 0, angles=[angle]), *_phase(angle / 2)]
+        return paulis.phased(axes, qubits[control_count:], angle, qubits[:control_count])
+
+    return define
 
 
 def _h_power(angle: Angle) -> Gates:

@@ -27,6 +27,10 @@ _UNWRAPPED_ANGLE = (
     "arithmetic on an angle that is free or measured is read without wrapping at 2π; "
     "use a float if that is meant, or angles of a fixed width"
 )
+_UNWRAPPED_NUMBER = (
+    "an angle is compared with a number outside [0, 2π), which is read as it stands; "
+    "cast it to angle to make it wrap"
+)
 _OVERFLOWING = ("+", "-", "*", "**")
 _MODULAR = ("+", "-", "*", "&", "|", "^")
 """The lowest bits of the result depend only on the lowest bits of the operands."""
@@ -262,6 +266,8 @@ class Evaluator:
         is_measured = isinstance(result, Word) and symbol in _OVERFLOWING and result.constant is None
         if is_measured and self._purpose == "condition" and not turns.is_angle(result):
             self.builder.warn(_EXACT_ARITHMETIC)
+        if symbol in operators.COMPARISONS and turns.is_out_of_range(left, right):
+            self.builder.warn(_UNWRAPPED_NUMBER)
         if turns.gives_angle(symbol, left, right) and symbol != "/" and not turns.is_wrapped(result):
             self.builder.warn(_UNWRAPPED_ANGLE)
         return result

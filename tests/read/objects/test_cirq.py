@@ -153,3 +153,10 @@ def test_a_layout_may_hold_qubits():
 def test_refusals(operation, words):
     with pytest.raises(InputError, match=words):
         sopverify.load(cirq.Circuit(operation))
+
+
+@pytest.mark.parametrize("name", ["rx", "ry", "rz"])
+def test_a_controlled_rotation_by_a_symbol_is_decided(name):
+    circuit = cirq.Circuit(getattr(cirq, name)(sympy.Symbol("a"))(B).controlled_by(A))
+    text = f"OPENQASM 3.0; input float a; qubit[2] q; c{name}(a) q[0], q[1];"
+    assert sopverify.compare(circuit, text, exact_phase=True)
