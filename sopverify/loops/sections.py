@@ -56,7 +56,7 @@ Prover = Callable[[Section], tuple[float, Sequence[int]]]
 """Gives a bound within the tolerance, and where each qubit ends. Raises GaveUp if there is none."""
 
 
-class _Block(NamedTuple):
+class _Guarded(NamedTuple):
     test: Logic
     body: Sequence[Node]
     loop: Loop | None
@@ -64,12 +64,12 @@ class _Block(NamedTuple):
 
 
 class _Cut(NamedTuple):
-    """Stretches of statements, with a block between each two."""
+    """Stretches of statements, with a loop or a branch between each two."""
 
     stretches: list[list[Statement]]
-    blocks: list[_Block]
+    guards: list[_Guarded]
     live: list[set[int]]
-    """The live bits at the start, then before and after each block, and at the end."""
+    """The live bits at the start, then before and after each guard, and at the end."""
 
 
 class Walk:
@@ -88,8 +88,8 @@ class Walk:
         return self._sequence(trees, live, [], ends.initial, ends.final, tolerance, is_start=True)
 
     def _check_shapes(self, trees: Sequence[Sequence[Node]]) -> None:
-        first, second = (_cut(nodes, set(), self._cuts_branches).blocks for nodes in trees)
-        if [block.loop is None for block in first] != [block.loop is None for block in second]:
+        first, second = (_cut(nodes, set(), self._cuts_branches).guards for nodes in trees)
+        if [guard.loop is None for guard in first] != [guard.loop is None for guard in second]:
             raise DoesNotApply("the circuits have other loops or branches")
         for x, y in zip(first, second, strict=True):
             self._check_shapes([x.body, y.body])
@@ -110,28 +110,28 @@ class Walk:
         live = [self._paired(x, y) for x, y in zip(cuts[0].live, cuts[1].live, strict=True)]
         if is_start:
             live[0] = set()  # All bits are 0.
-        count = len(cuts[0].blocks)
+        count = len(cuts[0].guards)
         total, share = 0.0, 0.999 * tolerance / (2 * count + 1)
         for k in range(count + 1):
-            blocks = [cut.blocks[k] for cut in cuts] if k < count else []
+            guards = [cut.guards[k] for cut in cuts] if k < count else []
             distance, places = self._stretch(
                 [cut.stretches[k] for cut in cuts],
                 (live[2 * k], live[2 * k + 1]),
-                [block.test for block in blocks] if blocks else tests,
+                [guard.test for guard in guards] if guards else tests,
                 places,
-                {} if blocks else final,
+                {} if guards else final,
                 share,
             )
             total += distance
-            if blocks:
-                ends = [cut.live[2 * k + (1 if blocks[0].loop else 2)] for cut in cuts]
-                total += self._block(blocks, ends, places, share)
+            if guards:
+                ends = [cut.live[2 * k + (1 if guards[0].loop else 2)] for cut in cuts]
+                total += self._guarded(guards, ends, places, share)
         return 1.0001 * total
 
-    def _block(
-        self, blocks: Sequence[_Block], after: Sequence[set[int]], places: Places, tolerance: float
+    def _guarded(
+        self, guards: Sequence[_Guarded], after: Sequence[set[int]], places: Places, tolerance: float
     ) -> float:
-        bodies, loops = [block.body for block in blocks], [block.loop for block in blocks if block.loop]
+        bodies, loops = [guard.body for guard in guards], [guard.loop for guard in guards if guard.loop]
         if not loops:
             return self._sequence(bodies, after, [], places, places, tolerance)
         rounding = (
@@ -222,10 +222,10 @@ def _circuit(
 
 def _cut(nodes: Sequence[Node], after: set[int], cuts_branches: bool) -> _Cut:
     stretches: list[list[Statement]] = [[]]
-    blocks: list[_Block] = []
+    guards: list[_Guarded] = []
     for part in _parts(nodes, cuts_branches):
-        if isinstance(part, _Block):
-            blocks.append(part)
+        if isinstance(part, _Guarded):
+            guards.append(part)
             stretches.append([])
         else:
             stretches[-1].append(part)
@@ -234,12 +234,12 @@ def _cut(nodes: Sequence[Node], after: set[int], cuts_branches: bool) -> _Cut:
     for k in reversed(range(len(stretches))):
         live.append(_bits_before(stretches[k], live[-1], qubits))
         if k:
-            test, body, _ = blocks[k - 1]
+            test, body, _ = guards[k - 1]
             bits = live[-1] | test.bits()
             while (wider := bits | _bits_before(body, bits, qubits)) != bits:
                 bits = wider
             live.append(bits)
-    return _Cut(stretches, blocks, live[::-1])
+    return _Cut(stretches, guards, live[::-1])
 
 
 def _bits_before(nodes: Sequence[Node], after: set[int], qubits: set[int]) -> set[int]:
@@ -255,7 +255,7 @@ def _bits_before(nodes: Sequence[Node], after: set[int], qubits: set[int]) -> se
     return live.bits
 
 
-def _parts(nodes: Sequence[Node], cuts_branches: bool) -> Iterable[Statement | _Block]:
+def _parts(nodes: Sequence[Node], cuts_branches: bool) -> Iterable[Statement | _Guarded]:
     """A branch is a run of statements, with a gate among them, under a condition that none changes."""
     for condition, group in groupby(
         nodes, key=lambda n: n.operation.condition if isinstance(n, Statement) else None
@@ -270,6 +270,6 @@ def _parts(nodes: Sequence[Node], cuts_branches: bool) -> Iterable[Statement | _
                     Statement(op._replace(condition=None), n.line)
                     for op, n in zip(operations, run, strict=True)
                 ]
-                yield _Block(condition, body, None)
+                yield _Guarded(condition, body, None)
                 continue
-        yield from (_Block(n.test, n.body, n) if isinstance(n, Loop) else n for n in run)
+        yield from (_Guarded(n.test, n.body, n) if isinstance(n, Loop) else n for n in run)
