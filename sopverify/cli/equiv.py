@@ -174,7 +174,9 @@ def _save_page(
         if sources and not derivation:
             from sopverify.commands.derive import derive
 
-            derivation = derive(sources[0], sources[1], result, session.options, session.budget())
+            derivation = derive(
+                sources[0], sources[1], result, session.options, session.budget().ending_early(0.5)
+            )
         shown = replace(result, derivation=derivation, seconds=session.elapsed)
         record = result_record(replace(result, stages=[], derivation=None), witness_files)
         save_text(path, comparison_page(shown, record, excerpts_of(result)))

@@ -107,7 +107,7 @@ def _save_page(session: Session, name: str, source: Circuit | Term, reduction: R
     from sopverify.report.web.pages import reduction_page
 
     derivation = reduction.derivation or derive_reduction(
-        source, reduction.term, session.options, session.budget()
+        source, reduction.term, session.options, session.budget().ending_early(0.5)
     )
     excerpts = [excerpt_of(source)] if isinstance(source, Circuit) else []
     save_text(path, reduction_page(replace(reduction, derivation=derivation), name, excerpts))

@@ -32,7 +32,7 @@ MAX_SIZE = 2000
 _WORK = 3 * SECOND
 _MAX_STATEMENT = 80
 
-_MITER_CAPTION = "the x join the two; scalars multiply, t2's phase is subtracted, and its ket is the bra"
+_MITER_CAPTION = "joined at their inputs x, with t2's phase negated and its ket as the bra"
 _CUT_SHORT = "The derivation is cut short here, as the rest would take too long to write out."
 _OF_LOOPS = Derivation("There is no derivation: a loop has no term in the paper's calculus.")
 

@@ -27,7 +27,8 @@ def add_stages(page: Page, stages: Sequence[Stage], derivation: Derivation | Non
             rules = _BETWEEN_RULES.join(f"{rule} ×{count:,}" for rule, count in stage.rules.most_common())
             page.paragraph(Span(rules, "dim"), "    ")
     for stage in told_stages(stages, derivation):
-        _add_steps(page, stage)
+        # A method names a variable by where it stands at the moment, which would only confuse a trace.
+        _add_steps(page, stage, derivation is None)
     if derivation:
         from sopverify.report.derivations import add_derivation
 
@@ -49,7 +50,7 @@ def drop_trace(answer: Result | Simulation) -> None:
 
 def told_stages(stages: Sequence[Stage], derivation: Derivation | None) -> list[Stage]:
     """Those whose steps are worth reading. Steps on a term would repeat a derivation under other names."""
-    is_derived = bool(derivation and derivation.is_complete)
+    is_derived = bool(derivation and any(chain.is_finished for chain in derivation.chains))
     return [stage for stage in stages if stage.steps and not (is_derived and stage.unit == "variables")]
 
 
@@ -65,7 +66,7 @@ def _size(stage: Stage) -> str:
     return f"{stage.before:,} → {stage.after:,} {stage.unit}" if stage.before or stage.after else ""
 
 
-def _add_steps(page: Page, stage: Stage) -> None:
+def _add_steps(page: Page, stage: Stage, shows_terms: bool) -> None:
     steps = list(enumerate(stage.steps or [], 1))
     page.heading(f"Steps of the method: {stage.name}")
     if stage.unit == "variables":
@@ -79,7 +80,7 @@ def _add_steps(page: Page, stage: Stage) -> None:
             page.paragraph(Span(f"… {left_out} left out; {ALL_OF_THE_TRACE} …", "dim"), "  ")
         rule = Span(page.printable(step.rule).ljust(rule_width), "cyan")
         page.paragraph(step_words(step), Span(f"  {number:>{digits}}  ", "dim"), rule, "  ")
-        if step.term:
+        if step.term and shows_terms:
             page.paragraph(Span(step.term, "dim"), " " * (digits + 6))
     unrecorded = stage.rules.total() - len(steps)
     if unrecorded > 0:

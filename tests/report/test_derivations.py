@@ -206,6 +206,12 @@ def test_reduce_ends_in_the_term_that_it_reports(tmp_path):
     assert record["trace"]["conclusion"].endswith("It is the reduced term of this report.")
 
 
+def test_an_undecided_derivation_is_not_mixed_with_the_variables_of_a_method():
+    out = sopverify("equiv", SAMPLES / "qft.qasm", SAMPLES / "qft_buggy.qasm", "--trace").out
+    assert "comes from another method" in out and "cancels lines" in out
+    assert "Σ" not in out[: out.index("\nTrace\n")]
+
+
 def test_a_step_of_another_method_names_its_lines_and_its_error():
     stage, page = Stage("blocks", "blocks", steps=[]), Page()
     stage.record_cancelled("pair", "q[0]", [5, 4, 0, 4], [9], 1.234e-7)
