@@ -10,7 +10,7 @@ from sopverify.diagnose.blocks.explain import Fit
 from sopverify.diagnose.frames.follow import Passage, Terms, on_wires, sightings, undone
 from sopverify.diagnose.frames.pin import Pinner, Spot
 from sopverify.evidence.finding import Fault
-from sopverify.methods.frames.leftover import from_the_far_end, is_narrow, leftover_of
+from sopverify.methods.frames.leftover import from_the_far_end, has_leftover, is_narrow, leftover_of
 from sopverify.methods.frames.pairing import Pairing
 from sopverify.methods.frames.pieces import as_written
 from sopverify.methods.frames.prove import pairings
@@ -24,10 +24,10 @@ _MAX_SIGHTINGS = 150
 def locate(task: Task, budget: Budget) -> tuple[Fault, ...]:
     """Nothing, unless a few narrow faults explain all the difference."""
     problem = task.problem
-    if problem.parameters or (problem.a.garbage and problem.b.garbage):
+    if problem.parameters:
         return ()
     for pairing in pairings(problem, budget, is_a_first=True):
-        if not pairing.source.garbage and (faults := _one(pairing, budget) or _several(pairing, budget)):
+        if has_leftover(pairing) and (faults := _one(pairing, budget) or _several(pairing, budget)):
             return faults
     return ()
 

@@ -1,37 +1,27 @@
-"""Sweeps from both ends, and hands on what is left between as a problem on few wires.
+"""Sweeps from both ends, to what a fault leaves between.
 
 The forward sweep leaves target = X·T·U and source = S·L†·U, for Cliffords T and S, the rotations U that both
 begin with, and the pieces X that it could not take. A second sweep takes X† from the far end, on top of
 S·L†, and ends with a Clifford C and a stack M. So target = source·U†·E·U, for E = M†·C†·T.
-
-The source is unitary on its outputs and U on the inputs, so the distance is that of E from the identity.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from sopverify.budget import Budget
-from sopverify.circuit.angle import PHASE_ROUNDING, Angle
-from sopverify.circuit.gates import inverse_gates, renumbered
-from sopverify.circuit.model import Operation
-from sopverify.evidence.witness import Witness
-from sopverify.linalg.parity import members
 from sopverify.linalg.paulis import Rotation
 from sopverify.linalg.rounding import above
-from sopverify.methods.frames.cliffords import as_turns, folded, span_of
+from sopverify.methods.frames.cliffords import as_turns, span_of
 from sopverify.methods.frames.pairing import Pairing
 from sopverify.methods.frames.pieces import Piece, one_wire_piece
 from sopverify.methods.frames.planes import spin_matrices
 from sopverify.methods.frames.steps import error_of
 from sopverify.methods.frames.sweep import Sweep
-from sopverify.methods.method import Rest
-from sopverify.problem.problem import Dilation, Problem
-from sopverify.simulation.ladders import gates_of
 
 _NARROW = 12
 _BESIDE = 0.1
@@ -55,11 +45,8 @@ def is_narrow(leftover: Leftover) -> bool:
 
 
 def has_leftover(pairing: Pairing) -> bool:
-    """Whether the source is a unitary that leaves its ancillas alone, and all of whose outputs are kept."""
-    source = pairing.source
-    zeros = set(source.zeros)
-    is_idle = not zeros or all(zeros.isdisjoint(gate.qubits) for gate in source.gates)
-    return is_idle and not (pairing.classical or source.garbage)
+    """Whether the target has a wire for each of the source's, so that their far ends can be put together."""
+    return len(pairing.target.side.wires) >= len(pairing.source.wires)
 
 
 def from_the_far_end(pairing: Pairing, front: Sweep, left: Sequence[Piece], budget: Budget) -> Sweep | None:
@@ -91,61 +78,3 @@ def leftover_of(pairing: Pairing, front: Sweep, back: Sweep, budget: Budget) -> 
         back.form.charged,
     )
     return Leftover(front.form.history, rotations, above(math.fsum(errors)))
-
-
-def rest_of(pairing: Pairing, leftover: Leftover, budget: Budget) -> Rest | None:
-    """None if the common rotations reach the ancillas, and so cannot be undone on the inputs."""
-    source = pairing.source
-    inputs, width = len(source.inputs), len(source.wires)
-    if any((axis.x | axis.z) >> inputs for axis, _ in leftover.before):
-        return None
-    folding, rotations = folded(leftover.rotations, inputs, budget)
-    touched = sorted({position for axis, _ in rotations for position in members(axis.x | axis.z)})
-    entries = tuple(position for position in touched if position < inputs)
-    exits = tuple(position for position in touched if position < width)
-    budget.spend(sum(20 * (axis.x | axis.z).bit_count() for axis, _ in rotations))
-    gates = _gates(rotations)
-    idle = Dilation([], [], entries, exits[len(entries) :], exits, ())
-    busy = Dilation(
-        gates, [0] * len(gates), entries, tuple(touched[len(entries) :]), exits, tuple(touched[len(exits) :])
-    )
-
-    def lift(witness: Witness) -> Witness:
-        """Undoes U before the circuit. After it, undoes the source and does U."""
-        common = _gates([*leftover.before, *folding])
-        references = range(witness.references)
-        output_at = dict(zip(source.outputs, range(width), strict=True))
-        # Undoing the source leaves the content of each position on the wire where it began.
-        holder = [output_at[wire] for wire in source.wires]
-        numbers = [holder[position] for position in exits] + [width + k for k in references]
-        return replace(
-            witness,
-            kind="prepared",
-            prepare=(
-                *renumbered(witness.prepare, [*entries, *(inputs + k for k in references)]),
-                *inverse_gates(common),
-            ),
-            analyse=(
-                *renumbered(inverse_gates(source.gates), output_at),
-                *renumbered(common, holder),
-                *renumbered(witness.analyse, numbers),
-            ),
-            measured=tuple(numbers[index] for index in witness.measured),
-        )
-
-    problem = Problem(idle, busy) if pairing.is_source_a else Problem(busy, idle)
-    rounding = PHASE_ROUNDING * (len(rotations) + 4 * len(leftover.before) + 4 * len(folding))
-    return Rest("the frame sweep", problem, above(leftover.error + rounding), lift)
-
-
-def _gates(rotations: Iterable[Rotation]) -> list[Operation]:
-    """An angle within PHASE_ROUNDING of a multiple of π/4 is written as that, which the exact rules need."""
-    gates = []
-    for rotation in rotations:
-        ladder = gates_of(rotation)
-        eighths = round(rotation.angle / (math.pi / 4))
-        if abs(rotation.angle - eighths * math.pi / 4) <= PHASE_ROUNDING:
-            middle = next(k for k, gate in enumerate(ladder) if gate.name == "rz")
-            ladder[middle] = ladder[middle]._replace(angles=(Angle.of_pi(eighths, 4),))
-        gates += ladder
-    return gates

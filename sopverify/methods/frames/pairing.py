@@ -64,14 +64,19 @@ class Pairing:
     def final_clifford(self) -> Tableau:
         """The inverse of the source's Clifford, on the wires where the target has its outputs.
 
-        For a source with no garbage. The target's garbage gets the positions that the source lacks.
+        Garbage may be paired in any way. The best guess pairs what began at the same position. The source is
+        the identity on the positions that only the target has.
         """
-        target = self.target
-        positions = {wire: position for position, wire in enumerate(target.side.wires)}
-        extra = dict.fromkeys(range(len(self.source.wires), len(positions)))
+        source, target = self.source, self.target
+        count = len(target.outputs)
+        position = {wire: number for number, wire in enumerate(target.side.wires)}
+        ends = {source.wires.index(wire): wire for wire in self.ends[count:]}
+        free = {*ends, *range(len(source.wires), len(position))}
         starts = zip(target.garbage, target.garbage_starts, strict=True)
-        kept = {wire: positions[start] for wire, start in starts if positions[start] in extra}
-        others = [position for position in extra if position not in kept.values()]
-        kept.update(zip([wire for wire in target.garbage if wire not in kept], others, strict=True))
-        undo = self.form.undo.renamed(dict(zip(target.outputs, self.ends, strict=True)))
-        return undo.beside(Tableau(kept))
+        paired = {wire: position[start] for wire, start in starts if position[start] in free}
+        others = sorted(free.difference(paired.values()))
+        paired.update(zip([wire for wire in target.garbage if wire not in paired], others, strict=True))
+        own = dict(zip(target.outputs, self.ends, strict=False))
+        own |= {wire: ends[number] for wire, number in paired.items() if number in ends}
+        idle = Tableau({wire: number for wire, number in paired.items() if number not in ends})
+        return self.form.undo.renamed(own).beside(idle)

@@ -15,10 +15,10 @@ from sopverify.methods.frames.leftover import (
     has_leftover,
     is_narrow,
     leftover_of,
-    rest_of,
 )
 from sopverify.methods.frames.pairing import Pairing
 from sopverify.methods.frames.pieces import Piece, cut, narrowed
+from sopverify.methods.frames.rests import rest_of
 from sopverify.methods.frames.several import several
 from sopverify.methods.frames.sources import angles_in, form_of, recovered_form
 from sopverify.methods.frames.steps import Step

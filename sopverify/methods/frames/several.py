@@ -11,7 +11,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, groupby
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 
 from sopverify.budget import Budget
 from sopverify.circuit.angle import PHASE_ROUNDING
@@ -25,8 +25,11 @@ from sopverify.methods.frames.repairs import Extra, repaired
 from sopverify.methods.frames.sweep import Sweep
 
 _MAX_CHOICES = 64
-_MAX_RESTS = 3
-_MAX_LAST = 12
+_MAX_RESTS = 2
+_MARGIN = 0.9
+_DENSE_SPAN = 18
+"""Up to this, dense arrays find the best input, on which the sizes of faults add up. On a random input they
+add only as the sides of a box do."""
 
 
 def extras_of(pairing: Pairing, budget: Budget) -> tuple[Pairing, Sweep, list[Extra]] | None:
@@ -76,13 +79,19 @@ def several(pairing: Pairing, budget: Budget) -> Iterator[Leftover]:
     choices = [
         kept for count in range(len(extras), 0, -1) for kept in combinations(range(len(extras)), count)
     ]
-    leftovers = []
-    for kept in choices[:_MAX_CHOICES]:
+    narrow, wide = [], []
+    for kept in choices[1:_MAX_CHOICES]:
+        held = [extras[k] for k in kept]
         charged = _distance([extra for k, extra in enumerate(extras) if k not in kept])
-        if charged < 0.9 * _distance([extras[k] for k in kept]):
-            leftovers.append(_leftover(common, [extras[k] for k in kept], above(error + charged), budget))
-    ranked = sorted(leftovers[1:], key=lambda one: span_of(axis for axis, _ in one.rotations))
-    yield from ranked[:_MAX_RESTS] + leftovers[:1]
+        if charged < _MARGIN * _distance(held):
+            leftover = _leftover(common, held, above(error + charged), budget)
+            if (span := span_of(axis for axis, _ in leftover.rotations)) <= _DENSE_SPAN:
+                narrow.append((span, leftover))
+            elif charged < _MARGIN * math.sin(math.hypot(*(extra.size for extra in held))):
+                wide.append((span, leftover))
+    for ranked in (narrow, wide):
+        yield from (leftover for _, leftover in sorted(ranked, key=itemgetter(0))[:_MAX_RESTS])
+    yield _leftover(common, extras, error, budget)
 
 
 def _distance(extras: Sequence[Extra]) -> float:

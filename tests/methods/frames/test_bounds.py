@@ -64,7 +64,7 @@ def check(problem):
     return is_told
 
 
-@pytest.mark.parametrize(("kind", "least_told"), [("unitary", 38), ("lossy", 15)])
+@pytest.mark.parametrize(("kind", "least_told"), [("unitary", 38), ("lossy", 30)])
 def test_bounds_enclose_the_distance_of_random_pairs(kind, least_told):
     assert sum(check(random_problem(seed, kind)) for seed in range(40)) >= least_told
 
