@@ -14,12 +14,12 @@ from sopverify.certify.draft import Draft, View, in_order
 from sopverify.certify.pieces import Stretch, Tracer, matrix_gate
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.model import Operation
-from sopverify.methods.frames.form import NEARLY_CLIFFORD, NOISE, QUARTER
 from sopverify.methods.frames.pieces import Cut, narrowed
 from sopverify.methods.frames.planes import PLANES, Turn, spin_matrices
 from sopverify.methods.frames.prove import Swept, search
 from sopverify.methods.frames.steps import SETTLED, Step
 from sopverify.methods.method import Task
+from sopverify.rotations.form import NEARLY_CLIFFORD, NOISE, QUARTER
 
 
 def by_frames(draft: Draft, budget: Budget) -> bool:

@@ -16,6 +16,7 @@ from sopverify.decide.rests import Cases, carried_back, task_for
 from sopverify.decide.runner import Progress, run
 from sopverify.decide.schedule import schedule
 from sopverify.evidence.finding import Finding
+from sopverify.evidence.witness import Witness
 from sopverify.methods.method import Rest, Task
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Problem
@@ -25,6 +26,9 @@ __all__ = ["Progress", "findings_of", "investigate", "task_of"]
 
 _FIRST_LOOK = 1.0 * SECOND
 """The work that a rest gets before the method that left it goes on. It covers the openers of a small one."""
+_SHOWING = ("dense", "observables")
+"""The methods whose refutations come with a witness, at any size of fault."""
+_WITNESS_WORK = 0.1 * SECOND
 
 
 def investigate(
@@ -65,6 +69,14 @@ def _gather(
     return dossier.gather(run(schedule(features, names), methods, budget, announce, may_fork), budget)
 
 
+def _witness_for(rest: Task, allowed: Sequence[str], budget: Budget) -> Witness | None:
+    """The exact methods refute without one. On a small rest one is cheap, and for the whole it may not be."""
+    if rest.problem.parameters:
+        return None
+    showing = [name for name in allowed if name in _SHOWING]
+    return _gather(Dossier(rest.tolerance), rest, showing, budget.share(_WITNESS_WORK)).best.witness
+
+
 def findings_of(name: str, task: Task, allowed: Sequence[str], budget: Budget) -> Iterator[Finding]:
     """What one method finds, and what the others find about the rests that it leaves."""
 
@@ -76,6 +88,8 @@ def findings_of(name: str, task: Task, allowed: Sequence[str], budget: Budget) -
         for ending in dossier.endings.values():
             if ending.cause is Cause.CRASHED and not dossier.is_settled:
                 raise RuntimeError(ending.detail)
+        if rest.lift and dossier.is_refuted and not dossier.best.witness and budget.remaining():
+            dossier.best.witness = _witness_for(smaller, others, budget)
         if dossier.is_cut_short:
             unfinished.append(rest)
         elif rest.share < 1:

@@ -33,7 +33,7 @@ _STATE_WIRES = 19
 _SUITS: dict[str, Callable[[Features], bool]] = {
     "miter": lambda pair: pair.looks_exact,
     "blocks": lambda _: True,
-    "frames": lambda _: True,
+    "frames": lambda pair: not (pair.is_reversible_logic and pair.looks_exact),
     "samples": lambda _: True,
     "cases": lambda _: True,
     "diagrams": lambda pair: pair.is_reversible_logic or pair.looks_exact,

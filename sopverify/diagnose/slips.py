@@ -10,12 +10,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from sopverify.budget import Budget
-from sopverify.circuit.gates import renumbered
 from sopverify.evidence.finding import Fault
 from sopverify.linalg.paulis import Pauli
-from sopverify.methods.observables.rotations import RotationForm, form_of
 from sopverify.problem.problem import Dilation, Problem
 from sopverify.problem.undoing import undone_after
+from sopverify.rotations.circuits import append, cancel_around, written_out
+from sopverify.rotations.form import Form, identity_on
 
 _MAX_QUBITS = 2
 _MAX_LINES = 30
@@ -30,9 +30,11 @@ class _Narrowing(NamedTuple):
 
 def locate_slip(problem: Problem, budget: Budget) -> tuple[Fault, ...]:
     """For unitaries with no free parameters. Nothing, unless one narrow Clifford explains the difference."""
-    form = form_of(undone_after(problem, True, budget).problem.b, budget)
-    form.cancel_around()
-    space = _changes(form)
+    miter = undone_after(problem, True, budget).problem.b
+    form = written_out(miter, 0, budget)
+    cancel_around(form, miter.outputs, 0, budget)
+    budget.spend(10 * len(miter.outputs))
+    space = _changes(form, miter.outputs)
     if not space:
         return ()
     found = [list(_narrowings(side, space, budget)) for side in (problem.a, problem.b)]
@@ -46,17 +48,19 @@ def locate_slip(problem: Problem, budget: Budget) -> tuple[Fault, ...]:
     return (Fault(_lines(in_a), _lines(in_b), names, description, is_pinned=True),)
 
 
-def _changes(form: RotationForm) -> list[Pauli]:
+def _changes(form: Form, outputs: Sequence[int]) -> list[Pauli]:
     """A basis of the P·C†PC, signs aside; for a C that is itself a Pauli, C. Nothing if there are many."""
     basis: dict[int, Pauli] = {}
     x = z = 0
-    for wire in range(form.width):
-        for pauli in (Pauli(x=1 << wire), Pauli(z=1 << wire)):
-            image = form.before_clifford(pauli)
+    for position, wire in enumerate(outputs):
+        for pauli, image in (
+            (Pauli(x=1 << position), form.undo.of_x(wire)),
+            (Pauli(z=1 << position), form.undo.of_z(wire)),
+        ):
             if image.power == 2:
                 x, z = x | pauli.z, z | pauli.x
             change = pauli.times(image)
-            while (leading := (change.x | change.z << form.width).bit_length()) in basis:
+            while (leading := (change.x | change.z << len(outputs)).bit_length()) in basis:
                 change = change.times(basis[leading])
             if leading:
                 basis[leading] = change
@@ -67,25 +71,25 @@ def _changes(form: RotationForm) -> list[Pauli]:
 
 def _narrowings(side: Dilation, space: Sequence[Pauli], budget: Budget) -> Iterator[_Narrowing]:
     """One for each gate that meets the space while it is narrow."""
-    number = {wire: position for position, wire in enumerate(side.inputs)}
-    form = RotationForm(len(number), 0, budget)
+    form = Form(identity_on(side))
 
     def holding(wires: Sequence[int]) -> set[int]:
-        return {wire for wire in wires if form.ends_on(space, wire)}
+        images = ((wire, of(wire)) for wire in wires for of in (form.undo.of_x, form.undo.of_z))
+        return {wire for wire, image in images if any(map(image.anticommutes, space))}
 
-    everywhere = range(form.width)
+    everywhere = side.inputs
     support = holding(everywhere)
-    for gate, line in zip(renumbered(side.gates, number), side.lines, strict=True):
-        before, rotations = support, form.rotation_count
-        form.append((gate,))
+    for gate, line in zip(side.gates, side.lines, strict=True):
+        before, rotations = support, len(form.stack)
+        append(form, gate, None, budget)
         # Two rotations that merge to a Clifford one act on all the wires of their axis.
-        changed = everywhere if form.rotation_count < rotations else gate.qubits
+        changed = everywhere if len(form.stack) < rotations else gate.qubits
         if support.isdisjoint(changed):
             continue
         support = support.difference(changed) | holding(changed)
         wires = min(support, before, key=len)
         if len(wires) <= _MAX_QUBITS:
-            yield _Narrowing(tuple(side.inputs[wire] for wire in sorted(wires)), line)
+            yield _Narrowing(tuple(sorted(wires)), line)
 
 
 def _lines(narrowings: Sequence[_Narrowing]) -> tuple[int, ...]:

@@ -10,7 +10,7 @@ from sopverify.budget import Budget
 from sopverify.linalg.parity import dependencies, lowest
 from sopverify.linalg.paulis import Pauli, Rotation
 from sopverify.linalg.tableau import Tableau
-from sopverify.methods.frames.form import QUARTER
+from sopverify.rotations.form import QUARTER
 
 _FEW_WIRES = 20
 """Folding onto more wires than this helps no method, and scatters what was local."""

@@ -18,7 +18,8 @@ from sopverify.linalg.parity import dependencies, members
 from sopverify.linalg.paulis import Pauli
 from sopverify.linalg.rounding import above
 from sopverify.linalg.tableau import Tableau
-from sopverify.methods.frames.stack import Row, Stack
+from sopverify.rotations.circuits import commutes_with_all
+from sopverify.rotations.stack import Row, Stack
 
 
 def observables(undo: Tableau, outputs: Sequence[int], classical: frozenset[int]) -> list[Pauli]:
@@ -53,8 +54,7 @@ def visible_rows(stack: Stack, observed: Sequence[Pauli], budget: Budget) -> Ite
     """
     kept = list(observed)
     for row in stack:
-        budget.spend(2 + len(kept) // 4)
-        if any(map(row.axis.anticommutes, reversed(kept))):
+        if not commutes_with_all(row.axis, kept, budget):
             kept.append(row.axis)
             yield row
 

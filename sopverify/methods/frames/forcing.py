@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from sopverify.budget import Budget
-from sopverify.methods.frames.form import NOISE, QUARTER
 from sopverify.methods.frames.planes import PLANE_OF, PLANES, Reals, Turn
 from sopverify.methods.frames.search import Nearby, Node, angle_key
+from sopverify.rotations.form import NOISE, QUARTER
 
 _BEAM = 6
 _MAX_DEPTH = 12

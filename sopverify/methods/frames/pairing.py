@@ -9,12 +9,12 @@ from sopverify.linalg.paulis import Pauli
 from sopverify.linalg.rounding import above
 from sopverify.linalg.tableau import Tableau
 from sopverify.methods.frames.closing import leftover_bound, look_alike, observables
-from sopverify.methods.frames.form import Form, identity_on
 from sopverify.methods.frames.pieces import Cut
 from sopverify.methods.frames.search import Clues
 from sopverify.methods.frames.steps import Step, error_of
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.problem.problem import Dilation
+from sopverify.rotations.form import Form, identity_on
 
 
 @dataclass(frozen=True)

@@ -23,9 +23,8 @@ from sopverify.linalg import dense
 from sopverify.linalg.rounding import above
 from sopverify.methods.frames.planes import Reals, orthogonals
 from sopverify.problem.problem import Dilation
+from sopverify.rotations.circuits import MAX_GATE_WIRES
 
-_MAX_GATE_WIRES = 7
-"""A phase on n wires is 2^n − 1 rotations."""
 _BATCH = 4096
 _UNIT: Array = np.eye(4, dtype=np.complex128)
 
@@ -94,7 +93,7 @@ def _narrow_step(step: Step) -> Iterator[Operation]:
     if len(wires) <= 2:
         yield operation_of(step)
         return
-    if len(wires) > _MAX_GATE_WIRES:
+    if len(wires) > MAX_GATE_WIRES:
         raise DoesNotApply("a gate is too wide")
     around = [gate("h", wires[-1])] if step.kind == FLIP else []
     share = (Angle.of_pi(1) if around else step.angle) / (1 << len(wires) - 1)

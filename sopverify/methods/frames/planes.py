@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sopverify.circuit.matrices import Array
-from sopverify.methods.frames.form import Letters
+from sopverify.rotations.form import Letters
 
 Reals = NDArray[np.float64]
 

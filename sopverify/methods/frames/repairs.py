@@ -21,10 +21,10 @@ from sopverify.methods.frames.forcing import word_of
 from sopverify.methods.frames.pieces import Piece, gate_matrix
 from sopverify.methods.frames.planes import PLANES, Reals, orthogonals
 from sopverify.methods.frames.search import Nearby
-from sopverify.methods.frames.stack import Row
 from sopverify.methods.frames.steps import Step, size_of
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.problem.problem import Dilation
+from sopverify.rotations.stack import Row
 
 _MAX_FAULTS = 12
 _MAX_GATES = 60

@@ -13,9 +13,9 @@ from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from sopverify.budget import Budget
-from sopverify.methods.frames.form import NOISE, QUARTER, Form
 from sopverify.methods.frames.planes import CROSSES, ENTRIES, PLANES, Reals, Turn, matrix_of
-from sopverify.methods.frames.stack import Row
+from sopverify.rotations.form import NOISE, QUARTER, Form
+from sopverify.rotations.stack import Row
 
 _MAX_NODES = 600
 _LOOK_FURTHER = 4

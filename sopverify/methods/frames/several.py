@@ -23,9 +23,12 @@ from sopverify.methods.frames.pairing import Pairing
 from sopverify.methods.frames.pieces import as_written
 from sopverify.methods.frames.repairs import Extra, repaired
 from sopverify.methods.frames.sweep import Sweep
+from sopverify.rotations.circuits import commutes_with_all
 
 _MAX_CHOICES = 64
 _MAX_RESTS = 2
+_MAX_LAST = 12
+"""More rotations than this at the end are no fault, but a sweep that went astray."""
 _MARGIN = 0.9
 _DENSE_SPAN = 18
 """Up to this, dense arrays find the best input, on which the sizes of faults add up. On a random input they
@@ -130,7 +133,6 @@ def _leftover(common: Sequence[Rotation], extras: Sequence[Extra], error: float,
 
 def _crosses(rotation: Rotation, axes: list[Pauli], budget: Budget) -> bool:
     """Whether it anticommutes with one of the axes, which it then joins."""
-    budget.spend(2 + len(axes) / 20)
-    if crosses := any(map(rotation.axis.anticommutes, reversed(axes))):
+    if crosses := not commutes_with_all(rotation.axis, axes, budget):
         axes.append(rotation.axis)
     return crosses

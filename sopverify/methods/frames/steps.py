@@ -21,9 +21,9 @@ from sopverify.budget import Budget
 from sopverify.circuit.matrices import Array
 from sopverify.linalg import dense
 from sopverify.linalg.rounding import LIBM, UNIT, above, product_error
-from sopverify.methods.frames.form import Form
 from sopverify.methods.frames.pieces import Piece
 from sopverify.methods.frames.planes import PLANES, SIGMA, Reals, Turn, spin_matrices
+from sopverify.rotations.form import Form
 
 SETTLED: Reals = np.eye(3)
 """The pending gate of a wire that has none."""

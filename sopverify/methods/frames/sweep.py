@@ -10,11 +10,11 @@ import numpy as np
 from sopverify.budget import Budget
 from sopverify.linalg.dense import IDENTITY
 from sopverify.methods.frames.forcing import forced_word
-from sopverify.methods.frames.form import NOISE, QUARTER, Form
 from sopverify.methods.frames.pieces import Piece, one_wire_piece
 from sopverify.methods.frames.planes import COSETS, ENTRIES, PLANE_OF, PLANES, Z_PLANE, Reals, Turn, matrix_of
 from sopverify.methods.frames.search import Clues, Nearby, best_match
 from sopverify.methods.frames.steps import SETTLED, Step
+from sopverify.rotations.form import NOISE, QUARTER, Form
 
 
 class Sweep:

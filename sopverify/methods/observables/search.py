@@ -12,13 +12,13 @@ from random import Random
 from sopverify.budget import Budget, DoesNotApply
 from sopverify.circuit.gates import inverse_gates
 from sopverify.evidence.finding import Finding
-from sopverify.linalg.paulis import POWERS_OF_I, Pauli
+from sopverify.linalg.paulis import POWERS_OF_I, Pauli, Rotation
 from sopverify.linalg.rounding import UNIT, gap_error
 from sopverify.methods.method import Task
 from sopverify.methods.observables.propagator import Propagator, Terms
-from sopverify.methods.observables.rotations import RotationForm, form_of
-from sopverify.problem.problem import Problem
+from sopverify.problem.problem import Dilation, Problem
 from sopverify.problem.undoing import undone_exactly
+from sopverify.rotations.circuits import cancel_around, image_of, written_out, zeros_of
 from sopverify.simulation.events import Event
 from sopverify.simulation.experiments import with_growing_limits
 from sopverify.simulation.ladders import gates_of, to_z_basis
@@ -43,19 +43,26 @@ def search(task: Task, budget: Budget) -> Iterator[Finding]:
 
 
 class _Pullback:
-    """Takes an observable on the outputs of a form to a sum of Paulis on its inputs."""
+    """Takes an observable on the outputs of a side to a sum of Paulis on its inputs."""
 
-    def __init__(self, form: RotationForm, budget: Budget) -> None:
-        budget.spend(2 * form.rotation_count)
-        self._form = form
-        self._propagator = Propagator(form.rotations, form.width, form.zeros)
+    def __init__(self, side: Dilation, budget: Budget, goes_round: bool = False) -> None:
+        """With `goes_round`, first rotations that cancel last ones are `moved` there."""
+        self._ends, self._budget = side.outputs + side.garbage, budget
+        self._form = form = written_out(side, zeros_of(side), budget)
+        self.moved = cancel_around(form, self._ends, zeros_of(side), budget) if goes_round else []
+        budget.spend(3 * len(form.stack))
+        self.rotations = [Rotation(row.axis, row.angle) for row in form.stack]
+        self._propagator = Propagator(self.rotations, len(self._ends), zeros_of(side))
+
+    def before_clifford(self, observable: Pauli) -> Pauli:
+        self._budget.spend(5 + 3 * (observable.x | observable.z).bit_count())
+        return image_of(self._form, observable, self._ends)
 
     def __call__(
         self, observable: Pauli, limits: _Limits, budget: Budget
     ) -> tuple[dict[Pauli, float], float]:
-        start = self._form.before_clifford(observable)
-        terms, error = self._propagator.pulled_back(start, *limits, budget)
-        return _real_terms(terms, self._form.width), gap_error(error / 2 + self._form.error)
+        terms, error = self._propagator.pulled_back(self.before_clifford(observable), *limits, budget)
+        return _real_terms(terms, len(self._ends)), gap_error(error / 2 + self._form.charged)
 
 
 def _real_terms(terms: Terms, width: int) -> dict[Pauli, float]:
@@ -106,7 +113,7 @@ def _single_paulis(count: int, classical: frozenset[int]) -> list[Pauli]:
 
 
 def _side_by_side(problem: Problem, budget: Budget) -> Iterator[_Experiment]:
-    a, b = (_Pullback(form_of(side, budget), budget) for side in (problem.a, problem.b))
+    a, b = (_Pullback(side, budget) for side in (problem.a, problem.b))
     for observable in _single_paulis(len(problem.a.outputs), problem.classical):
         yield partial(_compared, a, b, observable, len(problem.a.inputs), budget)
 
@@ -116,10 +123,10 @@ def _one_undone(problem: Problem, budget: Budget) -> Iterator[_Experiment]:
     undoing = undone_exactly(problem, budget)
     if undoing is None:
         return
-    forms = [form_of(side, budget) for side in (undoing.problem.a, undoing.problem.b)]
-    busy, width = forms[undoing.is_a_undone], len(problem.a.inputs)
-    moved = busy.cancel_around()
-    a, b = (_Pullback(form, budget) for form in forms)
+    a = _Pullback(undoing.problem.a, budget, goes_round=not undoing.is_a_undone)
+    b = _Pullback(undoing.problem.b, budget, goes_round=undoing.is_a_undone)
+    busy, width = b if undoing.is_a_undone else a, len(problem.a.inputs)
+    moved = busy.moved
 
     def experiment(observable: Pauli, limits: _Limits) -> Finding | None:
         finding = _compared(a, b, observable, width, budget, limits)
@@ -135,7 +142,7 @@ def _one_undone(problem: Problem, budget: Budget) -> Iterator[_Experiment]:
         yield partial(experiment, observable)
 
 
-def _quiet_observables(form: RotationForm, singles: list[Pauli], budget: Budget) -> list[Pauli]:
+def _quiet_observables(form: _Pullback, singles: list[Pauli], budget: Budget) -> list[Pauli]:
     """Observables that commute with as long a run of the last rotations as any does, longest first."""
     pairs = [(pauli, form.before_clifford(pauli)) for pauli in singles]
     stopped = []

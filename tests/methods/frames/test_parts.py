@@ -9,12 +9,12 @@ import stim
 from sopverify.budget import Budget
 from sopverify.linalg.paulis import Pauli, Rotation
 from sopverify.linalg.tableau import Tableau
-from sopverify.methods.frames import stack
 from sopverify.methods.frames.cliffords import as_turns, folded
 from sopverify.methods.frames.forcing import word_of
 from sopverify.methods.frames.pieces import Piece
 from sopverify.methods.frames.planes import PLANES, Turn, orthogonals
 from sopverify.methods.frames.steps import SETTLED, Step, error_of
+from sopverify.rotations import stack
 
 
 def random_pauli(rng, width):

@@ -20,8 +20,8 @@ from sopverify.circuit.angle import ZERO, Angle
 from sopverify.linalg.paulis import Pauli, Rotation
 from sopverify.linalg.rounding import UNIT, above
 from sopverify.linalg.tableau import Tableau
-from sopverify.methods.frames.stack import Row, Stack
 from sopverify.problem.problem import Dilation
+from sopverify.rotations.stack import Row, Stack
 
 QUARTER = math.pi / 2
 
