@@ -102,8 +102,12 @@ class _Reader:
             builder.circuit.zero_qubits = zeros
             if zeros:
                 builder.warn("qubits that .i leaves out start in |0>, as in Feynman; PyZX takes any input")
-        elif key == ".o" and len(listing.qubits_named(names, self._qubits)) < len(self._qubits):
-            builder.warn("qubits that .o leaves out are compared too; to discard them, give --garbage")
+        elif key == ".o":
+            outputs = listing.qubits_named(names, self._qubits)
+            if len(outputs) < len(self._qubits):
+                builder.warn("qubits that .o leaves out are compared too; to discard them, give --garbage")
+            if list(outputs) != sorted(outputs):
+                builder.warn("the order of .o is not read as a permutation; if it is one, give --layout")
         elif key == ".c":
             constants = sorted(builder.circuit.zero_qubits)
             if len(names) != len(constants) or not set(names) <= {"0", "1"}:

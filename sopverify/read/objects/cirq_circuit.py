@@ -145,6 +145,8 @@ class _Reader:
             flips = source.full_invert_mask()
         bits = range(start, start + len(flips))
         self._next_bit[key] = bits.stop
+        if key in self._records:
+            self._builder.warn(f"all results of the key '{key}' are kept; Cirq's QASM keeps only the last")
         self._records.setdefault(key, []).append(bits)
         return operations + [_flip(bit) for bit, flip in zip(bits, flips, strict=True) if flip]
 

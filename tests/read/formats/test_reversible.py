@@ -72,7 +72,8 @@ def test_the_inputs_and_outputs_of_qc():
     assert (found.zero_qubits, found.garbage_qubits) == ({1, 2}, set())
     assert np.allclose(unitary(found), unitary(qasm("x c; h a;")))
     assert [warning[:8] for warning in found.warnings] == ["c.qc:2: ", "c.qc:3: "]
-    assert not qc("H a", ".i a b c\n.o c b a").warnings
+    assert not qc("H a", ".i c b a\n.o a b c").warnings
+    assert "permutation" in qc("H a", ".i a b c\n.o c b a").warnings[0]
 
 
 @pytest.mark.parametrize(

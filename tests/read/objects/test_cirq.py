@@ -160,3 +160,9 @@ def test_a_controlled_rotation_by_a_symbol_is_decided(name):
     circuit = cirq.Circuit(getattr(cirq, name)(sympy.Symbol("a"))(B).controlled_by(A))
     text = f"OPENQASM 3.0; input float a; qubit[2] q; c{name}(a) q[0], q[1];"
     assert sopverify.compare(circuit, text, exact_phase=True)
+
+
+def test_a_key_that_the_export_would_overwrite_gets_a_warning():
+    once = cirq.Circuit(cirq.measure(A, key="k"))
+    assert not sopverify.load(once).warnings
+    assert "keeps only the last" in sopverify.load(once + once).warnings[0]
