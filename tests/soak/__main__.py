@@ -62,6 +62,8 @@ def print_summary(outcomes, seeds_by_kind, seconds):
     counts = {
         "near the tolerance": sum(outcome.is_near_tolerance for outcome in outcomes.values()),
         "witnesses run": sum(outcome.has_witness for outcome in outcomes.values()),
+        "mutated proofs": sum(outcome.mutants for outcome in outcomes.values()),
+        "of those still true": sum(outcome.accepted_mutants for outcome in outcomes.values()),
         "failed": sum(outcome.failed for outcome in outcomes.values()),
     }
     print(

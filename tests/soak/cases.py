@@ -29,6 +29,8 @@ class Case:
     core: "Case | None" = None
     """For a pair too wide for the oracle, a small one that has the same distance, to within `slack`."""
     slack: float = 0.0
+    proved: "Case | None" = None
+    """A pair whose proofs are to be passed off as proofs for this one."""
 
     @property
     def parameters(self):

@@ -4,12 +4,14 @@ import random
 
 from tests.soak.cases import random_case
 from tests.soak.loops import loop_case
+from tests.soak.proofs import proof_case
 from tests.soak.questions import question_case
 from tests.soak.wide import wide_case
 
 FAMILIES = {
     "small": (random_case, 97),
     "loops": (loop_case, 5),
+    "proofs": (proof_case, 5),
     "questions": (question_case, 25),
     "wide": (wide_case, 3),
 }

@@ -20,6 +20,7 @@ from tests.oracle.program import map_operations, operations
 from tests.oracle.wires import named_sets
 from tests.soak.each_method import results_by_method
 from tests.soak.mutations import BELOW_ROUNDING
+from tests.soak.proofs import attacks
 from tests.soak.witnesses import WIDEST, witness_fault
 
 INVISIBLE = 1e-11
@@ -37,6 +38,9 @@ class Outcome(NamedTuple):
     has_witness: bool = False
     methods: tuple = ()
     """The method of each finding that was judged on its own."""
+    mutants: int = 0
+    accepted_mutants: int = 0
+    """The mutated proofs that were tried, and those that still held, with a true bound."""
 
 
 def import_methods():
@@ -52,6 +56,8 @@ def judge(case, timeout=20.0):
         truth = None if _may_discard_under_exact_phase(case) else _truth(case, _sample_values(case, 0))
     except Refused:
         truth = None
+    if case.proved:
+        return _attacked(case, truth) if truth else Outcome("refused")
     try:
         result = _run(case, timeout)
     except InputError as error:
@@ -71,6 +77,19 @@ def judge(case, timeout=20.0):
     except Exception as error:
         return _crash(error)
     return outcome
+
+
+def _attacked(case, truth):
+    mutants = accepted = 0
+    try:
+        for is_mutant, result in attacks(case):
+            if result and (fault := _false_bound(case, result, truth)):
+                return Outcome("a false proof was accepted", True, f"{fault}, and not at most {result.upper}")
+            mutants, accepted = mutants + is_mutant, accepted + (is_mutant and result is not None)
+    except Exception as error:
+        return _crash(error)
+    kind = f"proofs attacked on a pair that {'differs' if truth.lower > 0 else 'agrees'}"
+    return Outcome(kind, mutants=mutants, accepted_mutants=accepted)
 
 
 def _weighed(case, result, truth):
