@@ -2,7 +2,8 @@
 
 This decides one function built two ways. `lowering` runs a circuit through `rules` and `discards` until no
 path variable is left, and `compare` then settles the pair. Where variables stay, `variants` undoes one
-circuit on both sides and `probes` tries chosen inputs. Start with `search`.
+circuit on both sides and `probes` tries chosen inputs. Where a wire's function grows too large,
+`stand_ins` puts off working it out. Start with `search`.
 
 The diagrams are OxiDD's: they merge equal phases and solve (HH) at every gate, which a SAT solver, having no
 canonical form, cannot. An 8-bit multiplier took 0.08 s to build with OxiDD 0.13, 0.06 s with CUDD through

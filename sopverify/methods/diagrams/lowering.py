@@ -13,6 +13,7 @@ from sopverify.methods.diagrams.diagrams import Bdd, Diagrams, OutOfNodes
 from sopverify.methods.diagrams.discards import simplify_garbage
 from sopverify.methods.diagrams.pathsum import Formula, PathSum
 from sopverify.methods.diagrams.rules import isolate, round_slope, settle
+from sopverify.methods.diagrams.stand_ins import StandIns
 from sopverify.methods.diagrams.units import HALF_TURN, TURNS, Units
 from sopverify.problem.problem import Dilation
 
@@ -46,6 +47,7 @@ class Lowering:
     stage: Stage
     wire_limit: int | None = None
     """The size of one wire's diagram at which to give up on this order of the variables."""
+    uses_stand_ins: bool = False
     gates_done: int = 0
 
     def channel(self, side: Dilation, classical: Collection[int], fixed: Mapping[int, int]) -> ReducedSide:
@@ -70,13 +72,21 @@ class Lowering:
             start = diagrams.variable(diagrams.inputs[place]) if is_free else None
             term.set_wire(wire, Formula(start or diagrams.constant(fixed.get(place, 0))))
         values = term.wires
+        stand_ins = StandIns(term) if self.uses_stand_ins else None
+
+        def product(wires: list[int]) -> Formula:
+            return term.product(
+                [stand_ins.operand(values[w], places[w]) if stand_ins else values[w] for w in wires]
+            )
+
         for number, (kind, wires, angle) in enumerate(self._steps(side)):
             diagrams.spend(8)
             if kind == PHASE:
-                term.add_angle(angle, term.product([values[wire] for wire in wires]))
+                # A quarter turn is often part of a Hadamard gate, which must meet the wire's own formula.
+                is_quarters = stand_ins and len(wires) == 1 and angle.eighths() in (0, 2, 4, 6)
+                term.add_angle(angle, values[wires[0]] if is_quarters else product(wires))
             elif kind == FLIP:
-                fires = term.product([values[wire] for wire in wires[:-1]])
-                term.set_wire(wires[-1], term.parity(values[wires[-1]], fires))
+                term.set_wire(wires[-1], term.parity(values[wires[-1]], product(wires[:-1])))
             elif kind == HADAMARD:
                 self._hadamard(term, wires[0], places[wires[0]])
             else:
@@ -85,6 +95,8 @@ class Lowering:
                 term.set_wire(wires[1], first)
             if self.wire_limit and wires and number % _WATCH_EVERY == 0:
                 self._watch(values[wires[-1]], self.wire_limit)
+        if stand_ins:
+            stand_ins.remove()
         return term
 
     def _steps(self, side: Dilation) -> Iterator[tuple[str, list[int], Angle]]:

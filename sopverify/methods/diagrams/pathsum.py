@@ -54,6 +54,7 @@ class PathSum:
         self.touched: set[int] = set()
         """The path variables that a rule may have come to fit since it was last tried."""
         self._users: dict[int, dict[tuple[int, Bdd], None]] = {}
+        self._reserved: set[int] = set()
 
     def formula(self, function: Bdd, candidates: Iterable[int]) -> Formula:
         """`candidates` includes every path variable that `function` depends on."""
@@ -97,15 +98,24 @@ class PathSum:
 
     def new_path(self, place: int) -> int:
         """Sums over one more variable, which sits near `place` in the order of the diagrams."""
+        path = self._free_slot(place)
+        self.paths[path] = self.created
+        self.created += 1
+        self.holders[path], self._users[path] = set(), {}
+        self.touched.add(path)
+        return path
+
+    def reserve(self, place: int) -> int:
+        """A variable near `place` that will never be a path variable."""
+        self._reserved.add(variable := self._free_slot(place))
+        return variable
+
+    def _free_slot(self, place: int) -> int:
         slots = self.diagrams.slots
         for offset in range(len(slots)):
-            for path in slots[place - offset]:
-                if path not in self.paths:
-                    self.paths[path] = self.created
-                    self.created += 1
-                    self.holders[path], self._users[path] = set(), {}
-                    self.touched.add(path)
-                    return path
+            for variable in slots[place - offset]:
+                if variable not in self.paths and variable not in self._reserved:
+                    return variable
         raise TooManyPaths("too many path variables are left")
 
     def remove_path(self, path: int, value: Formula | None = None) -> None:

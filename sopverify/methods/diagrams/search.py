@@ -6,10 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from sopverify.budget import Budget, DoesNotApply, TooLarge
+from sopverify.budget import Budget, DoesNotApply, OutOfWork, TooLarge
 from sopverify.circuit.angle import Angle
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.trace import Stage
+from sopverify.methods.diagrams import stand_ins
 from sopverify.methods.diagrams.compare import Comparison
 from sopverify.methods.diagrams.diagrams import MAX_PLACES, Diagrams
 from sopverify.methods.diagrams.lowering import Lowering, ReducedSide
@@ -30,6 +31,8 @@ _LATER_TRIES = ((1 << 21, 2), (1 << 24, 1))
 _WIRE_NODES = 1000
 _WIRE_NODES_PER_PLACE = 20
 _MOST_ROUNDED = 1e-3  # The probabilities of a witness are those of the rounded terms.
+_STAND_IN_WORK = 500
+"""For each gate."""
 _ORDERS_IN_MITER = 2
 _SLOTS_ALONE = 6
 _SLOTS_IN_MITER = 64
@@ -81,6 +84,7 @@ class _Search:
         alone = self._plan(Variant("each circuit", self.problem, lambda witness: witness), _SLOTS_ALONE)
         plans = [alone]
         yield self._first_try(alone, alone.best_orders())
+        yield self._with_stand_ins(alone)
         yield from self._on_chosen_inputs(alone)
         # Undoing a Boolean function removes no path variable from the other side.
         for variant in () if alone.has_classical_side else undone_variants(self.problem, self.budget):
@@ -113,6 +117,21 @@ class _Search:
             found = self._on_all_inputs(plan, order, _FIRST_NODES, wire_limit)
             if not plan.is_open or plan.progress[order] == plan.variant.problem.gate_count:
                 return found
+        return Finding()
+
+    def _with_stand_ins(self, plan: _Plan) -> Finding:
+        """For a side whose wires outgrew every order. This either works at once, or not at all."""
+        if not (plan.is_open and plan.has_classical_side):
+            return Finding()
+        budget = self.budget.share(_STAND_IN_WORK * self.problem.gate_count)
+        roomier = replace(plan, slots=[count + stand_ins.SLOTS for count in plan.slots])
+        with suppress(OutOfWork):
+            lowering = replace(self, budget=budget)._lowering(roomier, plan.best_orders()[0], _FIRST_NODES)
+            with lowering.diagrams.until_full():
+                found = self._compare(roomier, replace(lowering, uses_stand_ins=True))
+                plan.is_compared, plan.is_open = roomier.is_compared, not roomier.is_compared
+                return found
+        self.budget.spend(0)
         return Finding()
 
     def _on_all_inputs(self, plan: _Plan, order: Order, nodes: int, wire_limit: int | None = None) -> Finding:
