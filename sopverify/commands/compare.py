@@ -8,7 +8,7 @@ from operator import attrgetter
 from time import monotonic
 from typing import TYPE_CHECKING
 
-from sopverify.budget import SECOND, Budget, GaveUp
+from sopverify.budget import Budget, GaveUp
 from sopverify.circuit.model import Circuit
 from sopverify.decide.dossier import Dossier
 from sopverify.decide.investigate import Progress, investigate
@@ -25,8 +25,6 @@ from sopverify.problem.spellings import with_shared_parameters
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term
 
-_LAYOUT_HINT_WORK = 0.2 * SECOND
-"""Asking whether a layout is all that is missing may take this, and a quarter of the work so far."""
 _LONG_BRANCH = 16
 _KEPT_FOR_DIAGNOSIS = 0.05
 """Of the time limit, so that an unknown pair still gets its suspect lines and hints."""
@@ -137,37 +135,15 @@ def _add_suspects(
         result.faults = locate(question.problem, options, dossier, budget, question)
     elif channels := heralded(question.problem):
         result.faults = locate(channels, options, dossier, budget)
-    if (
-        result.verdict is Verdict.UNKNOWN
-        and result.faults
-        and question.problem.classical
-        and result.upper == 1
-    ):
-        result.hints += (
-            "Measurements may hide the difference. Without the final ones, it is easier to prove.",
-        )
-
-
-def _lacks_layout(a: Circuit, b: Circuit, options: Options) -> bool:
-    """Two carried layouts may not mean what was assumed, as when B was compiled from A."""
-    return options.layout is None and not (b.layout and not a.layout) and options.strategy == "auto"
 
 
 def _add_explanations(
     result: Result, question: Question, found: Finding, options: Options, budget: Budget, progress: Progress
 ) -> None:
-    from sopverify.diagnose.hints import layout_hint, zero_input_hint
-    from sopverify.diagnose.suspects import is_pinned
+    from sopverify.diagnose.hints import checked_hints
     from sopverify.diagnose.witnesses import explain
 
-    # No permutation explains a leftover on one qubit.
-    is_local = [len(fault.qubits) for fault in result.faults] == [1]
-    if _lacks_layout(question.a.circuit, question.b.circuit, options) and not is_local:
-        share = budget.share(_LAYOUT_HINT_WORK + budget.spent / 4)
-        hints = layout_hint(question, options, share, progress, is_pinned(result.faults))
-        result.hints = (*hints, *result.hints)
     if result.verdict is Verdict.NOT_EQUIVALENT:
         progress("Looking for a witness")
         result.witness, result.no_witness_reason = explain(question.problem, found, options, budget)
-        if options.strategy == "auto":
-            result.hints += tuple(zero_input_hint(question, result.witness, options, budget))
+    result.hints = (*checked_hints(result, question, options, budget), *result.hints)

@@ -1,63 +1,70 @@
-"""After a failed check, looks briefly for the option that the user may have forgotten."""
+"""After a failed check, looks briefly for the option that the user may have forgotten.
+
+A hint is offered only once its changed question has been proved. The table is in `remedies`.
+"""
 
 from __future__ import annotations
 
-import json
 from contextlib import suppress
 from dataclasses import replace
 
 from sopverify.budget import SECOND, Budget, GaveUp
-from sopverify.circuit.model import RESET
-from sopverify.decide.investigate import Progress, investigate
+from sopverify.decide.investigate import investigate
+from sopverify.decide.result import Result, Verdict
+from sopverify.diagnose.remedies import REMEDIES, Change, Failure
 from sopverify.errors import InputError
-from sopverify.evidence.witness import Witness
-from sopverify.layout.search import LayoutSearch
 from sopverify.problem.match import align
 from sopverify.problem.options import Options
 from sopverify.problem.question import Question
 
-_MAX_QUOTED_QUBITS = 12
-_ZERO_INPUT_WORK = 0.1 * SECOND
-_ZERO_INPUT_GATES = 1000
+_GLANCE = 0.03 * SECOND
+"""For all unlikely remedies together, when the fault is plain to see."""
+_FAIR_TRY = 0.2 * SECOND
+"""For one remedy, with a quarter of the work so far."""
+_FAIR_TRIES = 3
+"""For all of them."""
+_PER_OPERATION = 2
+"""The work of stating a question."""
 
 
-def layout_hint(
-    question: Question, options: Options, budget: Budget, progress: Progress, is_explained: bool
-) -> list[str]:
-    """Says which option to pass, if a permutation explains the failure, or may and nothing else does."""
-    a, b = question.a.circuit, question.b.circuit
-    if not 1 < b.qubit_count >= a.qubit_count:
-        return []
-    with suppress(GaveUp, MemoryError, InputError):
-        if trial := LayoutSearch(a, b, options, budget, progress).passing_proposal(
-            question, include_default=False
-        ):
-            layout = trial.question.layout
-            hint = "They are equivalent once the qubits are permuted. Pass --layout auto, or --layout FILE"
-            is_short = len(layout.initial) <= _MAX_QUOTED_QUBITS
-            return [f"{hint} holding {json.dumps(layout._asdict())}." if is_short else f"{hint}."]
-    if budget.is_used_up and not is_explained:
-        return ["If B was routed, or its qubits were permuted, pass --layout FILE or --layout auto."]
-    return []
+def checked_hints(result: Result, question: Question, options: Options, budget: Budget) -> tuple[str, ...]:
+    """The sentence of the first remedy under which the pair passes, if there is one."""
+    if options.strategy != "auto":
+        return ()
+    options = replace(
+        options, trace=False, layout=question.layout if options.layout == "auto" else options.layout
+    )
+    failure = Failure(question, options, result.witness)
+    size = _PER_OPERATION * (len(failure.a.operations) + len(failure.b.operations))
+    fair_try = _FAIR_TRY + budget.spent / 4
+    for_all = budget.share(_FAIR_TRIES * fair_try)
+    left = _GLANCE if _is_plain(result) else _FAIR_TRIES * fair_try
+    for remedy in REMEDIES:
+        is_likely, before = remedy.is_likely(failure), budget.spent
+        if not is_likely and left < 10 * size:  # No proof is that quick.
+            continue
+        share = for_all.share(fair_try if is_likely else min(fair_try, left))
+        with suppress(GaveUp, MemoryError):
+            for change in remedy.changes(failure, share) if remedy.is_worth_trying(failure) else ():
+                share.spend(500 + size)
+                if _passes(failure, change, share):
+                    return (remedy.sentence.format(change.details),)
+        left -= budget.spent - before
+    return ()
 
 
-def zero_input_hint(
-    question: Question, witness: Witness | None, options: Options, budget: Budget
-) -> list[str]:
-    """Compilers may assume that qubits start in |0>, to drop a reset or to borrow an idle qubit."""
-    problem = question.problem
-    is_small = problem.gate_count <= _ZERO_INPUT_GATES
-    if not problem.a.inputs or not is_small or options.layout == "auto" or (witness and not witness.prepare):
-        return []
-    if not any(op.name == RESET or len(op.controls) > 2 for op in question.a.circuit.operations):
-        return []
-    options = replace(options, input="zero", trace=False)
-    with suppress(GaveUp, MemoryError, InputError):
-        from_zeros = align(question.a.circuit, question.b.circuit, options).problem
-        dossier = investigate(from_zeros, options, budget.share(_ZERO_INPUT_WORK))
-        if dossier.best.proves(options.tolerance):
-            return [
-                "They agree when every qubit starts in |0>. If the compiler may assume that, as Qiskit does "
-                "with qubits_initially_zero, pass --input zero."
-            ]
-    return []
+def _is_plain(result: Result) -> bool:
+    """Whether each fault is a few named gates. A stray swap, though, is what a missing layout looks like."""
+    is_named = (f.is_pinned or (f.description and not f.is_guess) for f in result.faults)
+    has_swap = any("swap" in fault.description for fault in result.faults)
+    return result.verdict is Verdict.NOT_EQUIVALENT and bool(result.faults) and all(is_named) and not has_swap
+
+
+def _passes(failure: Failure, change: Change, budget: Budget) -> bool:
+    options = change.options
+    try:
+        question = align(failure.a, change.b or failure.b, options)
+        options.refuse_if_strict(question.warnings)
+        return investigate(question.problem, options, budget).best.proves(options.tolerance)
+    except InputError:
+        return False

@@ -16,7 +16,6 @@ from sopverify.decide.dossier import Dossier
 from sopverify.decide.investigate import Progress, investigate
 from sopverify.errors import InputError
 from sopverify.evidence.finding import Finding
-from sopverify.methods.pathsum.miter import leftover_permutation
 from sopverify.problem.bits import match_bits
 from sopverify.problem.match import align
 from sopverify.problem.options import Options
@@ -101,7 +100,7 @@ class LayoutSearch:
                 self._is_cut_short = False
                 if trial := (
                     self._passing_as_carried(default)
-                    or self.passing_proposal(default, include_default=True)
+                    or self._passing_proposal(default)
                     or self._refute_from_zeros()
                     or self._sift()
                     or self._try_all()
@@ -162,28 +161,16 @@ class LayoutSearch:
         trial = self._investigated(default, self._options)
         return trial if trial.dossier.best.proves(self._options.tolerance) else None
 
-    def passing_proposal(self, default: Question, include_default: bool) -> Trial | None:
-        for layout in self._proposals(default):
-            if include_default or layout != default.layout:
-                with suppress(InputError):  # A proposal may put a qubit on a named ancilla.
-                    trial = self._trial(layout)
-                    if trial.dossier.best.proves(self._options.tolerance):
-                        return trial
-        return None
-
-    def _proposals(self, default: Question) -> Iterator[Layout]:
-        from sopverify.layout.by_blocks import propose_final, propose_layouts
+    def _passing_proposal(self, default: Question) -> Trial | None:
+        from sopverify.layout.proposals import proposals
 
         self._progress("Looking for a layout")
-        with self._share() as budget:
-            yield from propose_layouts(self._a, self._b, self._options, budget)
-        yield default.layout
-        with self._share() as budget:
-            if layout := propose_final(self._a, self._b, default.layout.initial, budget):
-                yield layout
-        with self._share() as budget:
-            if order := leftover_permutation(default.problem, budget):
-                yield Layout(default.layout.initial, tuple(default.b.outputs[j].position for j in order))
+        for layout in proposals(default, self._options, self._share):
+            with suppress(InputError):  # A proposal may put a qubit on a named ancilla.
+                trial = self._trial(layout)
+                if trial.dossier.best.proves(self._options.tolerance):
+                    return trial
+        return None
 
     def _trial(self, layout: Layout) -> Trial:
         if layout not in self._trials or self._trials[layout].dossier.is_cut_short:

@@ -21,7 +21,7 @@ AUTO = Options(layout="auto")
 
 @pytest.fixture
 def sieve_alone(monkeypatch):
-    for name in ("passing_proposal", "_refute_from_zeros", "_try_all"):
+    for name in ("_passing_proposal", "_refute_from_zeros", "_try_all"):
         monkeypatch.setattr(LayoutSearch, name, lambda *_, **__: None)
 
 
