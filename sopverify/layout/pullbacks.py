@@ -13,10 +13,9 @@ from numpy.typing import NDArray
 
 from sopverify.budget import Budget, TooLarge
 from sopverify.layout.clusters import STATE_ROUNDING, ZERO, Preparation
-from sopverify.linalg.paulis import POWERS_OF_I, Pauli
-from sopverify.linalg.rounding import UNIT, gap_error
-from sopverify.methods.observables.propagator import Propagator
-from sopverify.methods.observables.rotations import form_of
+from sopverify.linalg.paulis import Pauli
+from sopverify.linalg.rounding import UNIT
+from sopverify.methods.observables.search import Pullback
 from sopverify.problem.problem import Dilation
 
 Reals = NDArray[np.float64]
@@ -33,8 +32,7 @@ _MAX_FAILURES = 12
 class Pullbacks:
     def __init__(self, side: Dilation, outputs: Sequence[int], budget: Budget) -> None:
         """For a side whose wires, and whose outputs, are 0, 1, 2 and so on."""
-        form = form_of(side, budget)
-        propagator, width = Propagator(form.rotations, form.width, form.zeros), form.width
+        pullback, width = Pullback(side, budget), len(side.wires)
         self._width = width
         self.errors: Reals = np.full((width, 3), UNKNOWN)
         # Each term has an observable, a coefficient and a run of factors. Factor 0 is the number 1.
@@ -45,20 +43,17 @@ class Pullbacks:
                 break
             failures += 1
             with suppress(TooLarge):
-                start = form.before_clifford(Pauli.hermitian(x << wire, z << wire))
-                terms, error = propagator.pulled_back(start, _MAX_TERMS, _CUTOFF, budget)
+                terms, error = pullback(Pauli.hermitian(x << wire, z << wire), (_MAX_TERMS, _CUTOFF), budget)
                 failures -= 2
-                for key, value in terms.items():
-                    pauli = Pauli.hermitian(key & (1 << width) - 1, key >> width)
-                    budget.spend(3 + key.bit_count() / 2)
+                for pauli, value in terms.items():
+                    budget.spend(4 + (pauli.x | pauli.z).bit_count())
                     observables.append(3 * wire + letter)
-                    coefficients.append((value / POWERS_OF_I[pauli.power]).real)
+                    coefficients.append(value)
                     starts.append(len(factors))
                     factors += [0, *[1 + 3 * w + "xyz".index(name) for w, name in pauli.letters().items()]]
                 # No factor exceeds 1, so each adds its own error and one rounding, as does each summand.
                 rounding = 2 * (width * (STATE_ROUNDING + UNIT) + (len(terms) + 1) * UNIT)
-                error += rounding * sum(map(abs, terms.values()))
-                self.errors[wire, letter] = gap_error(error / 2 + form.error)
+                self.errors[wire, letter] = error + rounding * sum(map(abs, terms.values()))
         self._observables, self._coefficients = np.array(observables), np.array(coefficients)
         self._starts, self._factors = np.array(starts), np.array(factors)
 

@@ -42,7 +42,7 @@ def search(task: Task, budget: Budget) -> Iterator[Finding]:
     return with_growing_limits(chain(_side_by_side(problem, budget), _one_undone(problem, budget)), _ROUNDS)
 
 
-class _Pullback:
+class Pullback:
     """Takes an observable on the outputs of a side to a sum of Paulis on its inputs."""
 
     def __init__(self, side: Dilation, budget: Budget, goes_round: bool = False) -> None:
@@ -71,7 +71,7 @@ def _real_terms(terms: Terms, width: int) -> dict[Pauli, float]:
 
 
 def _compared(
-    a: _Pullback, b: _Pullback, observable: Pauli, width: int, budget: Budget, limits: _Limits
+    a: Pullback, b: Pullback, observable: Pauli, width: int, budget: Budget, limits: _Limits
 ) -> Finding | None:
     (first, first_error), (second, second_error) = (side(observable, limits, budget) for side in (a, b))
     budget.spend(10 + 3 * (len(first) + len(second)))
@@ -113,7 +113,7 @@ def _single_paulis(count: int, classical: frozenset[int]) -> list[Pauli]:
 
 
 def _side_by_side(problem: Problem, budget: Budget) -> Iterator[_Experiment]:
-    a, b = (_Pullback(side, budget) for side in (problem.a, problem.b))
+    a, b = (Pullback(side, budget) for side in (problem.a, problem.b))
     for observable in _single_paulis(len(problem.a.outputs), problem.classical):
         yield partial(_compared, a, b, observable, len(problem.a.inputs), budget)
 
@@ -123,8 +123,8 @@ def _one_undone(problem: Problem, budget: Budget) -> Iterator[_Experiment]:
     undoing = undone_exactly(problem, budget)
     if undoing is None:
         return
-    a = _Pullback(undoing.problem.a, budget, goes_round=not undoing.is_a_undone)
-    b = _Pullback(undoing.problem.b, budget, goes_round=undoing.is_a_undone)
+    a = Pullback(undoing.problem.a, budget, goes_round=not undoing.is_a_undone)
+    b = Pullback(undoing.problem.b, budget, goes_round=undoing.is_a_undone)
     busy, width = b if undoing.is_a_undone else a, len(problem.a.inputs)
     moved = busy.moved
 
@@ -142,7 +142,7 @@ def _one_undone(problem: Problem, budget: Budget) -> Iterator[_Experiment]:
         yield partial(experiment, observable)
 
 
-def _quiet_observables(form: _Pullback, singles: list[Pauli], budget: Budget) -> list[Pauli]:
+def _quiet_observables(form: Pullback, singles: list[Pauli], budget: Budget) -> list[Pauli]:
     """Observables that commute with as long a run of the last rotations as any does, longest first."""
     pairs = [(pauli, form.before_clifford(pauli)) for pauli in singles]
     stopped = []
