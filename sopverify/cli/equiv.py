@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from sopverify.circuit.model import Circuit
     from sopverify.decide.result import Result
 
+_KEPT_FOR_PAGE = 0.05
+
 _EXAMPLES = """\
 Examples:
   sopverify equiv original.qasm optimised.qasm
@@ -106,7 +108,7 @@ def equiv(
 
         load_templates()
 
-    sources, result = _decide(session, a, b)
+    sources, result = _decide(session, (a, b), _KEPT_FOR_PAGE if html else 0.0)
     proof_file = None
     if proof is not None and result.proof:
         save_bytes(proof_file := proof, result.proof)
@@ -132,12 +134,13 @@ def equiv(
     sys.exit(STATUS_OF_VERDICT[result.verdict])
 
 
-def _decide(session: Session, *paths: str) -> tuple[list[Circuit | Term], Result]:
+def _decide(session: Session, paths: tuple[str, str], kept: float) -> tuple[list[Circuit | Term], Result]:
+    """`kept` is the part of the time that is left over for what follows."""
     sources, result = [], None
     try:
         with session.time_limit():
             sources = [session.read(path) for path in paths]
-            result = _compare(session, sources)
+            result = _compare(session, sources, timeout=(1 - kept) * session.remaining_options().timeout)
     except (GaveUp, MemoryError) as error:
         result = undecided(error, session.options) if result is None else result
     return sources, result

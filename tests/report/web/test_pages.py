@@ -85,6 +85,17 @@ def test_a_page_that_runs_out_of_time_leaves_the_verdict(tmp_path, monkeypatch):
     assert ran.status == 1 and "No page was written" in ran.out and not (tmp_path / "p.html").exists()
 
 
+def test_time_is_kept_for_the_page(tmp_path, monkeypatch, refuted):
+    limits = []
+    monkeypatch.setattr(
+        "sopverify.commands.compare.compare",
+        lambda a, b, options, _: limits.append(options.timeout) or refuted,
+    )
+    for more in ([], ["--html", tmp_path / "p"]):
+        sopverify("equiv", *BUGGY, "--timeout", "100000", *more)
+    assert limits == pytest.approx([100_000, 95_000], abs=1000)
+
+
 def test_a_million_gates_and_their_suspects_make_a_small_page(refuted):
     side, count = refuted.question.b, 1_000_000
     large = replace(
