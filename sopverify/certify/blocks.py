@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sopverify.budget import Budget, DoesNotApply
 from sopverify.certify.draft import Draft, Tactic, View
 from sopverify.certify.pieces import Stretch, Tracer, matrix_gate
 from sopverify.certify.plain import by_bare_wires, drop_unseen, parts_of
+from sopverify.circuit.angle import Angle
 from sopverify.fuse.blocks import Block, Fused
 from sopverify.fuse.single import flattened
 from sopverify.linalg.dense import dagger
@@ -29,9 +31,9 @@ _WORTHWHILE = 0.8
 def by_blocks(draft: Draft, budget: Budget, finish: Tactic) -> bool:
     """`finish` gets the parts that are too large to multiply out."""
     problem, views = draft.views()
-    if problem.parameters or not draft.allowance:
-        return False
-    closings = closings_of(Task(problem, draft.allowance), budget)
+    if not draft.allowance or any(Angle.of_atom(atom).parameters for atom in draft.pair.atoms):
+        return False  # The frame sweep takes free angles.
+    closings = closings_of(Task(replace(problem, parameters=()), draft.allowance), budget)
     closing = _most_promising(closings, draft.allowance)
     if closing is None:
         return False

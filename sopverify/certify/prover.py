@@ -51,7 +51,7 @@ def prove(problem: Problem, tolerance: float, budget: Budget, clues: Sequence[st
     """
     if features_of(Task(problem, tolerance)).looks_clifford:
         clues = ["rotations"]
-    first = [name for name in TACTICS if any(clue.startswith(name) for clue in clues)]
+    first = [name for clue in clues for name in TACTICS if clue.startswith(name)]
     draft = Draft(problem, tolerance, budget)
     return (
         draft

@@ -42,7 +42,9 @@ def _proof_of(
     question = question_for(
         a, b, replace(options, layout=result.layout) if options.layout == "auto" else options
     )
-    clues = [name for stage in result.stages for name in (*stage.rules, stage.name)]
+    # The last stage decided, or else left the rest that was decided.
+    stages = [stage for stage in reversed(result.stages) if not stage.name.endswith("on the rest")]
+    clues = [name for stage in stages for name in (*stage.rules, stage.name)]
     draft = prove(question.problem, options.tolerance, budget, clues)
     if draft is None:
         raise Rejected("the method that decided this pair gives none, and no other reaches the tolerance")

@@ -1,0 +1,14 @@
+OPENQASM 3.0;
+include "stdgates.inc";
+input float v;
+qubit[2] q;
+U(0.1, 0, 0) q[0];
+ry(0.2) q[0];
+rz(v+pi) q[1];
+cx q[0], q[1];
+rz(-v) q[1];
+cx q[0], q[1];
+z q[1];
+h q[1];
+rz(0.7) q[1];
+h q[1];
