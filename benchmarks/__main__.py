@@ -13,7 +13,7 @@ from benchmarks.journal import Journal
 from benchmarks.measure import TOOLS, library_of, run_tool
 from benchmarks.pair import is_match, prepare_pairs
 
-DEFAULT_LIMITS = {"race": 60.0, "loops": 60.0, "scale": 120.0, "scale-small": 10.0}
+DEFAULT_LIMITS = {"race": 60.0, "loops": 60.0, "pipelines": 60.0, "scale": 120.0, "scale-small": 10.0}
 SCALE_TOOLS = ("sopverify", "stim", "scan")
 
 
@@ -70,7 +70,7 @@ def write_report(suite, rows, limit, output):
     if suite == "race":
         parts = [tables.grade_table(rows, limit), ratios.of_race(rows, limit), tables.pair_table(rows)]
         tables.plot(rows, limit, output / "race.svg")
-    elif suite == "loops":
+    elif suite in ("loops", "pipelines"):
         parts = [tables.pair_table(rows, shows_memory=True)]
     else:
         parts = [ratios.at_scale(rows), tables.pair_table(rows, shows_memory=True)]

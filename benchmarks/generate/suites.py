@@ -110,7 +110,9 @@ LOOPS = [
     *_family("compiled loop", loops.compiled_loop, (20, 1, "full", "faulty")),
 ]
 
-SUITES = {"race": RACE, "loops": LOOPS, "scale": SCALE, "scale-small": SMALL_SCALE}
+PIPELINES = _family("pipeline", pipelines.pipeline, *dict.fromkeys(pipelines.drawn(2026, 40)))
+
+SUITES = {"race": RACE, "loops": LOOPS, "pipelines": PIPELINES, "scale": SCALE, "scale-small": SMALL_SCALE}
 
 
 def prepare(suite, pattern, cache):
