@@ -47,6 +47,8 @@ class LayoutSearch:
         self._effort = _FIRST_EFFORT + 100 * (len(a.operations) + len(b.operations))
         self._is_cut_short = False
         self._trials: dict[Layout, Trial] = {}
+        self._looser: Trial | None = None
+        """Under a carried layout that leaves out some qubits of A, and so is none of those searched."""
         self._roles = roles_of(a, b, replace(options, layout="auto"))
         self._qubit_count = len(self._roles[0].data)
         self._places = list(self._roles[1].data)
@@ -102,8 +104,7 @@ class LayoutSearch:
                     self._passing_as_carried(default)
                     or self._passing_proposal(default)
                     or self._refute_from_zeros()
-                    or self._sift()
-                    or self._try_all()
+                    or self._with_looser(self._sift() or self._try_all())
                 ):
                     return trial
                 if not self._is_cut_short:
@@ -159,7 +160,19 @@ class LayoutSearch:
         if not (self._a.layout or self._b.layout):
             return None
         trial = self._investigated(default, self._options)
+        if min(map(len, default.layout)) < self._qubit_count:
+            self._looser = trial
         return trial if trial.dossier.best.proves(self._options.tolerance) else None
+
+    def _with_looser(self, trial: Trial | None) -> Trial | None:
+        """A carried layout can prove the pair, so a refutation must hold under it too."""
+        if not (trial and self._looser and trial.dossier.is_refuted):
+            return trial
+        if not self._looser.dossier.is_refuted:
+            return None
+        best = trial.dossier.best
+        best.lower, best.differs = min(best.lower, self._looser.dossier.best.lower), True
+        return trial
 
     def _passing_proposal(self, default: Question) -> Trial | None:
         from sopverify.layout.proposals import proposals
@@ -278,7 +291,8 @@ class LayoutSearch:
 
     def _undecided(self, likeliest: Trial) -> Trial:
         """One layout bounds the best one from above, and says nothing from below."""
-        closest = min([likeliest, *self._trials.values()], key=lambda trial: trial.dossier.best.upper)
+        trials = [*filter(None, [self._looser]), likeliest, *self._trials.values()]
+        closest = min(trials, key=lambda trial: trial.dossier.best.upper)
         best = closest.dossier.best
         if closest.dossier.is_refuted:
             best.hint = (
@@ -286,7 +300,7 @@ class LayoutSearch:
             )
         best.lower, best.differs, best.witness = 0.0, False, None
         closest.dossier.is_cut_short = self._budget.is_used_up
-        for trial in self._trials.values():
+        for trial in trials:
             closest.dossier.endings |= {
                 n: e for n, e in trial.dossier.endings.items() if e.cause is Cause.CRASHED
             }

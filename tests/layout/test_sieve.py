@@ -1,5 +1,6 @@
 """`--layout auto` with nothing but the sieve, against the oracle under every layout; and on wide pairs."""
 
+import math
 import random
 from itertools import permutations, product
 
@@ -96,3 +97,13 @@ def test_idle_qubits_are_not_tried_in_every_order():
 def test_a_layout_may_start_and_end_on_different_unnamed_qubits():
     result = compare(circuit("qubit[2] q; reset q;"), circuit("h $0;"), AUTO)
     assert result and not set(result.layout.initial) & set(result.layout.final)
+
+
+@pytest.mark.parametrize(("angle", "verdict"), [(2e-5, "unknown"), (0.2, "not_equivalent")])
+def test_a_refutation_covers_a_carried_layout_that_drops_an_output(angle, verdict):
+    """The first distance is a hair within the tolerance. Every layout that keeps q[1] is far off."""
+    body = "qubit[2] q; rz(0.1) q[0]; h q[0]; rz(0.2) q[0];"
+    b = f'// i 0 1\n// o 0\nOPENQASM 3.0; include "stdgates.inc"; {body} reset q[1]; rz({angle}) q[0];'
+    result = compare(circuit(body), read_text(b), AUTO)
+    assert result.verdict == verdict
+    assert result.lower <= math.sin(angle / 2)
