@@ -109,11 +109,16 @@ class Worker:
                 if self._latest is None:
                     raise WorkerDied
                 exchange = self._latest = _Exchange(self._latest.process, request)
+                threads = _thread_count(exchange.process.pid)
                 exchange.start()
             succeeded, value = self._await(exchange, monotonic() + seconds, memory_mb)
         except BaseException:
             self.retire()
             raise
+        # Qiskit leaves threads behind when it decomposes a matrix. With those the process would not fork,
+        # so its methods would take turns, and a later report would depend on this call.
+        if _thread_count(exchange.process.pid) > threads:
+            self.retire()
         if not succeeded:
             raise value
         result: T = value
@@ -198,6 +203,13 @@ def _close_pipes(process: subprocess.Popen[bytes]) -> None:
     for pipe in filter(None, (process.stdin, process.stdout)):
         with suppress(OSError):
             pipe.close()
+
+
+def _thread_count(pid: int) -> int:
+    """0 where the system does not say."""
+    with suppress(OSError):
+        return len(os.listdir(f"/proc/{pid}/task"))
+    return 0
 
 
 def _megabytes(pid: int, limit_mb: float) -> float:

@@ -3,11 +3,13 @@
 import os
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
 
 from sopverify.budget import GaveUp
+from sopverify.decide.children import can_fork
 from sopverify.worker.process import Worker, WorkerDied
 from tests.cli.harness import PATIENCE, has_ended, wait_for
 
@@ -27,6 +29,16 @@ def test_process_is_reused_and_errors_come_back(worker):
         worker.call(divmod, 1, 0, **AMPLE)
     worker.call(print, "stray output", **AMPLE)
     assert worker.call(os.getpid, **AMPLE) == pid != os.getpid()
+
+
+def start_a_thread():
+    threading.Thread(target=time.sleep, args=(600,), daemon=True).start()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux lists the threads of a process")
+def test_threads_that_a_call_leaves_do_not_reach_the_next(worker):
+    worker.call(start_a_thread, **AMPLE)
+    assert worker.call(can_fork, **AMPLE)
 
 
 def test_hang_is_killed_with_its_children(worker):
