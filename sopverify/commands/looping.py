@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from sopverify.budget import SECOND, Budget, GaveUp, OutOfTime
-from sopverify.circuit.model import END_WHILE, WHILE, Circuit, Layout, Original
+from sopverify.circuit.model import END_WHILE, WHILE, Circuit, Original
 from sopverify.commands.by_sections import BySections
 from sopverify.decide.investigate import Progress
 from sopverify.decide.result import Result, Verdict
@@ -46,7 +46,7 @@ def compare_with_loops(
     progress("Comparing section by section")
     # The layout of a search that failed need not fit the options.
     with suppress(OutOfTime, InputError):
-        if _loop_count(a) == _loop_count(b) and not options.postselect:
+        if _loop_count(a) == _loop_count(b) and not (options.postselect or options.exact_phase):
             placed = _with_layout(question, options, budget)
             sections = BySections(a, b, placed, budget)
             if (distance := sections.distance()) is not None:
@@ -216,7 +216,7 @@ def _by_stand_ins(
             break
         except GaveUp:
             break
-        a, b, asked = _with_outcomes(sides, options)
+        a, b, asked = _with_outcomes(sides, question, options)
         error = a.rounding + b.rounding
         is_last = error <= 2 * finest or accuracy == finest
         if is_last and (error < options.tolerance or not error):
@@ -247,15 +247,15 @@ def _by_stand_ins(
     return result
 
 
-def _with_outcomes(sides: Sequence[Resolved], options: Options) -> tuple[Circuit, Circuit, Options]:
+def _with_outcomes(
+    sides: Sequence[Resolved], question: Question, options: Options
+) -> tuple[Circuit, Circuit, Options]:
     a, b = (side.circuit for side in sides)
     if all(side.never_bit is None for side in sides):
         return a, b, options
-    layouts = [layout for layout in (options.layout, a.layout, b.layout) if isinstance(layout, Layout)]
-    width = 1 + max((wire for layout in layouts for wires in layout for wire in wires), default=0)
+    # Only a layout may widen B. Without one, a further qubit would get a partner, and change the question.
+    width = 1 + max(question.layout.final, default=-1)
     if options.layout == "auto":
-        width = max(width, a.qubit_count + b.qubit_count)
+        width = a.qubit_count + b.qubit_count
     name = flag_name([a, b])
-    options = _ending(options, name)
-    own_width = 1 + max(a.layout.initial + a.layout.final) if a.layout else 0
-    return with_outcome(sides[0], name, own_width), with_outcome(sides[1], name, width), options
+    return with_outcome(sides[0], name), with_outcome(sides[1], name, width), _ending(options, name)

@@ -200,3 +200,12 @@ def test_witness_files_run_the_loop(tmp_path):
 def test_against_the_oracle(seed):
     outcome = judge(loop_case(seed), timeout=600)
     assert not outcome.failed, outcome.detail
+
+
+def test_the_outcome_of_never_ending_does_not_change_how_qubits_are_matched():
+    """B lacks $1, so that is an ancilla of A, whatever layout A carries."""
+    loop = 'OPENQASM 3; include "stdgates.inc"; bit m; m = measure $0; while (m) { }'
+    a, b = read_text(f"// i 0 1\n// o 0 1\n{loop} x $1;"), read_text(loop)
+    result = compare(a, b, Options(timeout=600))
+    assert result.verdict == "equivalent"
+    assert any("B lacks qubits" in warning for warning in result.warnings)
