@@ -36,13 +36,14 @@ def features_of(task: Task) -> Features:
         for gates in samples
     )
     programs = Programs(conjugate=False, noise=0.0).of(samples[0] + samples[1])
+    looks_clifford = all(program.backward_clifford_steps is not None for program in programs)
     return Features(
         gates=problem.gate_count,
         wires=max(len(problem.a.wires), len(problem.b.wires)),
         postselects=problem.postselects,
         has_parameters=bool(problem.parameters),
         has_cases=bool(problem.parameters) and piecewise_argument(problem) is not None,
-        is_reversible_logic=problem.is_reversible_logic,
-        looks_clifford=all(program.backward_clifford_steps is not None for program in programs),
+        is_reversible_logic=not looks_clifford and problem.is_reversible_logic,
+        looks_clifford=looks_clifford,
         looks_exact=not task.tolerance or decimals_a == decimals_b,
     )

@@ -22,18 +22,22 @@ class Tableau:
         self._of_x = {wire: (1 << position, 0, 0) for wire, position in positions.items()}
         self._of_z = {wire: (0, 1 << position, 0) for wire, position in positions.items()}
 
+    @staticmethod
+    def with_images(of_x: dict[int, tuple[int, int, int]], of_z: dict[int, tuple[int, int, int]]) -> Tableau:
+        tableau = Tableau({})
+        tableau._of_x, tableau._of_z = of_x, of_z
+        return tableau
+
     def renamed(self, sources: Mapping[int, int]) -> Tableau:
         """A copy on new wires, each with the images of its source."""
-        copy = Tableau({})
-        copy._of_x = {wire: self._of_x[source] for wire, source in sources.items()}
-        copy._of_z = {wire: self._of_z[source] for wire, source in sources.items()}
-        return copy
+        return Tableau.with_images(
+            {wire: self._of_x[source] for wire, source in sources.items()},
+            {wire: self._of_z[source] for wire, source in sources.items()},
+        )
 
     def beside(self, other: Tableau) -> Tableau:
         """The tensor product with a tableau on other wires and positions."""
-        both = Tableau({})
-        both._of_x, both._of_z = self._of_x | other._of_x, self._of_z | other._of_z
-        return both
+        return Tableau.with_images(self._of_x | other._of_x, self._of_z | other._of_z)
 
     def of_x(self, wire: int) -> Pauli:
         return Pauli(*self._of_x[wire])

@@ -77,7 +77,8 @@ def open_miter(reducer: Reducer, problem: Problem) -> Lowered:
     reducer.describe = lambda: Lowered(
         reducer, list(ket.row_of.values()), list(bra.row_of.values())
     ).describe()
-    run_in_step(bra.run(), ket.run(b.garbage, [b.outputs[j] for j in problem.classical]))
+    if not (problem.is_unitary and ket.run_after_undoing(bra)):
+        run_in_step(bra.run(), ket.run(b.garbage, [b.outputs[j] for j in problem.classical]))
     reducer.settle()
     return Lowered(reducer, ket.rows(b.outputs), bra.rows(a.outputs + a.garbage))
 

@@ -23,11 +23,11 @@ class Program(NamedTuple):
     work: int
 
 
-_Kind = tuple[str, tuple[Angle, ...], tuple[int, ...]]
-_kind_of = attrgetter("name", "angles", "controls")
+Kind = tuple[str, tuple[Angle, ...], tuple[int, ...]]
+kind_of = attrgetter("name", "angles", "controls")
 
 
-class Programs(dict[_Kind, Program]):
+class Programs(dict[Kind, Program]):
     """Works out each kind of gate once. With `conjugate`, it gives the complex conjugates."""
 
     def __init__(self, conjugate: bool, noise: float) -> None:
@@ -35,9 +35,14 @@ class Programs(dict[_Kind, Program]):
         self._noise = noise
 
     def of(self, gates: Iterable[Operation]) -> Iterator[Program]:
-        return map(self.__getitem__, map(_kind_of, gates))
+        return map(self.__getitem__, map(kind_of, gates))
 
-    def __missing__(self, kind: _Kind) -> Program:
+    def rounding_of(self, gates: Iterable[Operation]) -> float:
+        """How far these gates were moved. Their programs must all have been asked for."""
+        is_exact = not any(program.rounded for program in self.values())
+        return 0.0 if is_exact else sum(program.rounded for program in self.of(gates))
+
+    def __missing__(self, kind: Kind) -> Program:
         steps = []
         rounded = 0.0
         for step in local_steps(*kind):

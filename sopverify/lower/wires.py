@@ -10,9 +10,8 @@ from sopverify.budget import TooLarge
 from sopverify.circuit.angle import PI
 from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, Step
 from sopverify.linalg.parity import CONSTANT
-from sopverify.linalg.tableau import CliffordStep, Tableau
+from sopverify.linalg.tableau import Tableau
 from sopverify.lower.program import Program, Programs
-from sopverify.lower.tableau import apply_tableau
 from sopverify.packed.products import add_product_phase, live_factors
 from sopverify.packed.rules import Reducer
 from sopverify.packed.term import Origin
@@ -27,10 +26,11 @@ _TABLEAU_GATES_PER_BLANK_WIRE = 2
 _TABLEAU_MIN_GATES = 100
 _TABLEAU_MAX_WIRES = 36_000
 """A tableau's memory grows with the square of its wires, to about 800 MB here."""
+_JOINT_MIN_GATES = 1000
+_SAMPLED_GATES = 200
 _MAX_UNSETTLED = 8
 _CHUNK = 1 << 14
 
-_clifford_steps_of = attrgetter("backward_clifford_steps")
 _qubits_of = attrgetter("qubits")
 
 
@@ -46,6 +46,7 @@ class Wires:
         self._term = term = reducer.term
         self._dilation = dilation
         self._conjugate = conjugate
+        self._known = Programs(conjugate, term.noise)
         self.row_of = {
             wire: term.new_row(parity) for wire, parity in zip(dilation.inputs, inputs, strict=True)
         }
@@ -66,7 +67,7 @@ class Wires:
         settled_at = self._term.created
         for start, stop, wires in self._segments(programs):
             if wires:
-                self._apply_clifford_run(programs, start, stop, wires)
+                self._apply_clifford_run(start, stop, wires)
             elif stop > start:
                 self._apply_gate(programs[start], start)
             while leaving and leaving[-1][0] < stop:
@@ -89,15 +90,13 @@ class Wires:
             raise TooLarge("the term would not fit in memory")
 
     def _programs(self) -> list[Program]:
-        gates = self._dilation.gates
-        known = Programs(self._conjugate, self._term.noise)
+        gates, known = self._dilation.gates, self._known
         programs: list[Program] = []
         for start in range(0, len(gates), _CHUNK):
             kinds = len(known)
             programs += known.of(chunk := gates[start : start + _CHUNK])
             self._reducer.pay(len(chunk) / 2 + 40 * (len(known) - kinds))
-        if any(program.rounded for program in known.values()):
-            self._term.rounded += sum(program.rounded for program in programs)
+        self._term.rounded += known.rounding_of(gates)
         return programs
 
     def _leaving_order(self, wires: set[int]) -> list[tuple[int, int]]:
@@ -134,17 +133,46 @@ class Wires:
         blank = sum(not self._term.rows[row] for row in self.rows(wires))
         return _TABLEAU_GATES_PER_BLANK_WIRE * blank + _TABLEAU_GATES_PER_WIRE * (len(wires) - blank)
 
-    def _apply_clifford_run(self, programs: list[Program], start: int, stop: int, wires: set[int]) -> None:
-        def backward_chunks() -> Iterator[Iterator[tuple[Sequence[CliffordStep] | None, Sequence[int]]]]:
-            for end in range(stop, start, -_CHUNK):
-                chunk = slice(max(start, end - _CHUNK), end)
-                self._reducer.pay((end - chunk.start) * (1 + len(wires) / 2000))
-                steps = map(_clifford_steps_of, reversed(programs[chunk]))
-                yield zip(steps, map(_qubits_of, reversed(self._dilation.gates[chunk])), strict=True)
+    def run_after_undoing(self, bra: Wires) -> bool:
+        """Does the work of both sides of a miter at once, if they are long Clifford unitaries.
+
+        They start from the same inputs, summed over, so conj(A) on the bra is its transpose A† on the ket.
+        The tableau of B∘A† is sparse where the two agree, however dense those of A and of B are.
+        """
+        a, b = bra._dilation, self._dilation
+        gates = len(a.gates) + len(b.gates)
+        fewest = _JOINT_MIN_GATES + 2 * _TABLEAU_GATES_PER_WIRE * len(b.inputs)
+        if self._term.keeps_phase or gates < fewest or not 0 < len(b.inputs) <= _TABLEAU_MAX_WIRES:
+            return False
+        from sopverify.lower.long_runs import NotClifford, Run, tableau_of
+
+        rows_for_a = dict(zip(a.inputs, self.rows(b.inputs), strict=True))
+        runs = (
+            Run(a.gates, bra._known, rows_for_a, is_transposed=True),
+            Run(b.gates, self._known, self.row_of),
+        )
+        for run in runs:
+            sample = run.gates[:: 1 + len(run.gates) // _SAMPLED_GATES]
+            if any(program.backward_clifford_steps is None for program in run.programs.of(sample)):
+                return False
+        try:
+            tableau = tableau_of(runs, self._reducer)
+        except NotClifford:
+            return False
+        self._term.rounded += sum(run.programs.rounding_of(run.gates) for run in runs)
+        self._apply_tableau(tableau, self.row_of)
+        return True
+
+    def _apply_clifford_run(self, start: int, stop: int, wires: set[int]) -> None:
+        from sopverify.lower.long_runs import Run, tableau_of
 
         row_of = {wire: self.row_of[wire] for wire in sorted(wires)}
-        tableau = Tableau(row_of)
-        tableau.prepend(chain.from_iterable(backward_chunks()))
+        run = Run(self._dilation.gates[start:stop], self._known, row_of)
+        self._apply_tableau(tableau_of([run], self._reducer), row_of)
+
+    def _apply_tableau(self, tableau: Tableau, row_of: dict[int, int]) -> None:
+        from sopverify.lower.tableau import apply_tableau
+
         apply_tableau(self._reducer, tableau, row_of)
         self._reducer.record("Clifford run")
 

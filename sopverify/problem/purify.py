@@ -75,14 +75,19 @@ class Purified:
         self.gates, self.lines = operations[:plain], lines[:plain]
         if self.blank:
             self.blank.difference_update(*{gate.qubits for gate in self.gates})
-        wire_of = self.qubit_wires.__getitem__
+        wire_of, blank = self.qubit_wires.__getitem__, self.blank
         for index in range(plain, len(operations)):
-            operation, self._line = operations[index], lines[index]
-            name, qubits, angles, controls, _, _, condition = operation
+            name, qubits, angles, controls, _, _, condition = operation = operations[index]
             if condition is None and name not in REWRITTEN:
-                wires = tuple(map(wire_of, qubits))
-                self._emit(operation if wires == qubits else Operation(name, wires, angles, controls))
+                # Nearly every operation comes this way, so `_emit` is written out.
+                if (wires := tuple(map(wire_of, qubits))) != qubits:
+                    operation = tuple.__new__(Operation, (name, wires, angles, controls, -1, None, None))
+                self.gates.append(operation)
+                self.lines.append(lines[index])
+                if blank:
+                    blank.difference_update(wires)
                 continue
+            self._line = lines[index]
             guard = HIGH if operation.condition is None else self._signal_of(operation.condition)
             if guard == LOW:
                 continue

@@ -24,7 +24,7 @@ def test_a_wrong_answer_is_not_outvoted(tmp_path):
 
 def test_a_miss_stands_for_shorter_limits_only(tmp_path):
     kept = reopened(tmp_path, 20, ("timeout", 21))
-    assert [kept.wants_run("pair", "scan", limit, repeats=3) for limit in (10, 20, 60)] == [False, False, True]
+    assert [limit for limit in (10, 20, 60) if kept.wants_run("pair", "scan", limit, repeats=3)] == [60]
 
 
 def test_an_answer_is_late_under_a_shorter_limit(tmp_path):

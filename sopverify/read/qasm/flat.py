@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import accumulate, compress, count, islice
+from operator import itemgetter, not_
+from typing import Any
 
 from sopverify.read.qasm import nodes
 from sopverify.read.qasm.calls import Calls
@@ -12,7 +15,10 @@ from sopverify.read.qasm.plain import PlainStatements, recombined
 from sopverify.read.qasm.source import Source
 from sopverify.read.refusal import Refusal
 
-_CHUNK = 1 << 20
+_CHUNK = 1 << 13
+_FEW_STATEMENTS = 32
+
+_line_ends_of, _operation_of = itemgetter(0), itemgetter(1)
 
 
 class FlatRunner:
@@ -34,8 +40,13 @@ class FlatRunner:
         try:
             if self._evaluator.scope.kind == "file":
                 builder.reserve(self._definitions.size_of_long_run(source.code, run.start, run.end))
-            for statements in _split(source.code, run.start, run.end):
+            for offset, statements in _split(source.code, run.start, run.end):
+                text = statements[0]
                 builder.reserve(0)
+                memo.trim()
+                if len(statements) > _FEW_STATEMENTS and self._add_at_once(statements, memo, line):
+                    line = builder.lines[-1]
+                    continue
                 for text in statements:
                     known = (
                         memo.statements.get(text)
@@ -57,9 +68,23 @@ class FlatRunner:
                             add_operation(operation)
                             add_line(line)
                     offset += len(text) + 1
-                memo.trim()
         except Refusal as refusal:
             raise source.placed(refusal, offset + len(text) - len(text.lstrip())) from None
+
+    def _add_at_once(self, statements: list[str], memo: Memo, line: int) -> bool:
+        """Adds all the statements if each is plainly one operation, so that none can affect another."""
+        known: list[Any] = list(map(memo.statements.get, statements))
+        for index in compress(count(), map(not_, known)):
+            text = statements[index]
+            known[index] = memo.statements.get(text) or recombined(text, memo)
+            if not known[index]:
+                return False
+        operations = list(map(_operation_of, known))
+        if not all(operations):
+            return False
+        self._builder.operations += operations
+        self._builder.lines += islice(accumulate(map(_line_ends_of, known), initial=line), 1, None)
+        return True
 
     def _usable_memo(self) -> Memo:
         """After a jump that depends on a measurement, every statement needs the interpreter's guard."""
@@ -85,9 +110,9 @@ class FlatRunner:
         return None
 
 
-def _split(code: str, start: int, end: int) -> Iterator[list[str]]:
-    """The statements of a run without their semicolons, a chunk at a time."""
+def _split(code: str, start: int, end: int) -> Iterator[tuple[int, list[str]]]:
+    """The statements of a run without their semicolons, a chunk at a time, each chunk with its offset."""
     while start < end:
         stop = code.index(";", min(start + _CHUNK, end - 1))
-        yield code[start:stop].split(";")
+        yield start, code[start:stop].split(";")
         start = stop + 1
