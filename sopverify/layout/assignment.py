@@ -11,8 +11,8 @@ from sopverify.budget import Budget
 from sopverify.layout.pullbacks import Reals
 
 
-def least_worst(costs: Reals, budget: Budget) -> float:
-    """The least, over all assignments, of the largest cost taken.
+def least_worst(costs: Reals, floor: float, budget: Budget) -> float:
+    """The least, over all assignments, of the largest cost taken; or the floor, if that is more.
 
     Rows join one by one, each along the alternating path whose dearest new edge is cheapest. Whenever the
     path must take an edge, the rows reached so far have fewer columns than rows at any lower cost. So by
@@ -20,8 +20,13 @@ def least_worst(costs: Reals, budget: Budget) -> float:
     """
     row_count, column_count = costs.shape
     row_of, column_of = [-1] * column_count, [-1] * row_count
-    worst = -math.inf
+    worst = floor
     for row in range(row_count):
+        budget.spend(2 + column_count / 15)
+        free = (k for k, cost in enumerate(costs[row].tolist()) if cost <= worst and row_of[k] < 0)
+        if (column := next(free, -1)) >= 0:
+            row_of[column], column_of[row] = row, column
+            continue
         cheapest, source = costs[row].copy(), np.full(column_count, row)
         is_open = np.ones(column_count, dtype=np.bool_)
         while True:
@@ -44,7 +49,7 @@ def assignments(costs: Reals, limit: float, budget: Budget) -> Iterator[list[int
     while waiting:
         taken = waiting.pop()
         rest = np.delete(costs[len(taken) :], taken, axis=1)
-        if least_worst(rest, budget) > limit:
+        if least_worst(rest, limit, budget) > limit:
             continue
         if len(taken) == len(costs):
             yield taken

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from itertools import permutations, product
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -28,7 +29,9 @@ if TYPE_CHECKING:
 
 _MAX_PLACEMENTS = 5040
 _FIRST_EFFORT = 2 * SECOND
-"""The work for each proposal and each trial. While one is cut short, all are tried again with more."""
+"""The work for each proposal and each trial. A way that is cut short is tried again with more."""
+_SIEVE_SHARES = 4
+"""The sieve runs many experiments, and goes through them again whenever it starts anew."""
 
 
 class Trial(NamedTuple):
@@ -97,19 +100,22 @@ class LayoutSearch:
                 "Add --clean-ancillas, or give the layout in a file.",
             )
         default = self._default()
+        ways: list[Callable[[], Trial | None]] = [
+            partial(self._passing_as_carried, default),
+            partial(self._passing_proposal, default),
+            self._refute_from_zeros,
+            lambda: self._with_looser(self._sift()),
+            lambda: self._with_looser(self._try_all()),
+        ]
         with suppress(GaveUp):
-            while True:
-                self._is_cut_short = False
-                if trial := (
-                    self._passing_as_carried(default)
-                    or self._passing_proposal(default)
-                    or self._refute_from_zeros()
-                    or self._with_looser(self._sift() or self._try_all())
-                ):
-                    return trial
-                if not self._is_cut_short:
-                    break
-                self._effort *= 4
+            while ways:
+                unfinished = []
+                for way in ways:
+                    self._is_cut_short = False
+                    if trial := way():
+                        return trial
+                    unfinished += [way] * self._is_cut_short
+                ways, self._effort = unfinished, 4 * self._effort
         return self._undecided(self.likeliest or Trial(default, Dossier(self._options.tolerance)))
 
     def _default(self) -> Question:
@@ -142,9 +148,9 @@ class LayoutSearch:
         ]
 
     @contextmanager
-    def _share(self) -> Iterator[Budget]:
+    def _share(self, count: int = 1) -> Iterator[Budget]:
         self._budget.spend(0)
-        share = self._budget.share(self._effort)
+        share = self._budget.share(count * self._effort)
         with suppress(GaveUp):
             yield share
         self._is_cut_short |= share.is_used_up
@@ -221,7 +227,7 @@ class LayoutSearch:
         # qubits exchanged that are idle at one sample. Its refutation holds for them only in the plain case.
         has_roles = any(own or barred for own, barred in self._role_sets())
         is_plain = not (has_roles or options.clean_ancillas or self._a.parameters or self._b.parameters)
-        with self._share() as budget:
+        with self._share(_SIEVE_SHARES) as budget:
             experiments = self._experiments = self._experiments or Experiments(
                 self._a, self._b, self._roles, self._places, options, budget
             )

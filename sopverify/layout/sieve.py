@@ -124,7 +124,9 @@ class Sieve:
     def _rules_out(self, gaps: Reals) -> bool:
         self._budget.spend(8)
         bound = float(gaps.min(1).max())
-        return self._counts(bound if bound >= self.lower else least_worst(gaps, self._budget))
+        return self._counts(
+            bound if bound >= self.lower else least_worst(gaps, self._tolerance, self._budget)
+        )
 
     def _counts(self, bound: float) -> bool:
         """Whether a lower bound rules out its layouts. If so, it is kept."""

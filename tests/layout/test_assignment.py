@@ -12,6 +12,7 @@ def test_against_every_assignment():
         rows = int(rng.integers(1, 5))
         costs = rng.integers(0, 6, (rows, rows + rng.integers(2))).astype(float)
         worst = {way: costs[range(rows), way].max() for way in permutations(range(costs.shape[1]), rows)}
-        assert least_worst(costs, Budget()) == min(worst.values())
+        for floor in (-1, 2):
+            assert least_worst(costs, floor, Budget()) == max(floor, min(worst.values()))
         found = sorted(map(tuple, assignments(costs, 3, Budget())))
         assert found == [way for way in worst if worst[way] <= 3]
