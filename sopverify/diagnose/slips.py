@@ -12,6 +12,8 @@ from typing import NamedTuple
 from sopverify.budget import Budget
 from sopverify.evidence.finding import Fault
 from sopverify.linalg.paulis import Pauli
+from sopverify.linalg.tableau import CX, CZ, QUARTERS, CliffordStep, H, Tableau
+from sopverify.lower.program import Programs
 from sopverify.problem.problem import Dilation, Problem
 from sopverify.problem.undoing import undone_after
 from sopverify.rotations.circuits import append, cancel_around, written_out
@@ -30,14 +32,7 @@ class _Narrowing(NamedTuple):
 
 def locate_slip(problem: Problem, budget: Budget) -> tuple[Fault, ...]:
     """For unitaries with no free parameters. Nothing, unless one narrow Clifford explains the difference."""
-    miter = undone_after(problem, True, budget).problem.b
-    form = written_out(miter, 0, budget)
-    cancel_around(form, miter.outputs, 0, budget)
-    budget.spend(10 * len(miter.outputs))
-    space = _changes(form, miter.outputs)
-    if not space:
-        return ()
-    found = [list(_narrowings(side, space, budget)) for side in (problem.a, problem.b)]
+    found = _in_cliffords(problem, budget) or _among_rotations(problem, budget)
     if not any(found):
         return ()
     least = min(len(one.wires) for narrowings in found for one in narrowings)
@@ -48,25 +43,90 @@ def locate_slip(problem: Problem, budget: Budget) -> tuple[Fault, ...]:
     return (Fault(_lines(in_a), _lines(in_b), names, description, is_pinned=True),)
 
 
-def _changes(form: Form, outputs: Sequence[int]) -> list[Pauli]:
-    """A basis of the P·C†PC, signs aside; for a C that is itself a Pauli, C. Nothing if there are many."""
+def _in_cliffords(problem: Problem, budget: Budget) -> list[list[_Narrowing]]:
+    """The same search from the outputs, many times quicker. Empty if there is any other gate."""
+    budget.spend(problem.gate_count / 2)
+    programs, sides = Programs(conjugate=False, noise=0.0), (problem.a, problem.b)
+    steps = [[program.backward_clifford_steps for program in programs.of(side.gates)] for side in sides]
+    if any(None in of_side for of_side in steps):
+        return []
+    budget.spend(problem.gate_count * 3)
+    images = []
+    for side, of_side in zip(sides, steps, strict=True):
+        tableau = Tableau({wire: position for position, wire in enumerate(side.outputs)})
+        tableau.prepend(zip(reversed(of_side), (gate.qubits for gate in reversed(side.gates)), strict=True))
+        images.append(_images(tableau, side.inputs))
+    space = _changes(images[0], images[1])
+    return [list(_narrowings_back(*pair, space)) if space else [] for pair in zip(sides, steps, strict=True)]
+
+
+def _among_rotations(problem: Problem, budget: Budget) -> list[list[_Narrowing]]:
+    miter = undone_after(problem, True, budget).problem.b
+    form = written_out(miter, 0, budget)
+    cancel_around(form, miter.outputs, 0, budget)
+    budget.spend(10 * len(miter.outputs))
+    space = _changes(_images(identity_on(miter), miter.inputs), _images(form.undo, miter.outputs))
+    return [list(_narrowings(side, space, budget)) for side in (problem.a, problem.b) if space]
+
+
+def _images(tableau: Tableau, wires: Sequence[int]) -> list[Pauli]:
+    return [of(wire) for wire in wires for of in (tableau.of_x, tableau.of_z)]
+
+
+def _changes(paulis: Sequence[Pauli], images: Sequence[Pauli]) -> list[Pauli]:
+    """A basis of the P·C†PC, signs aside; for a C that is itself a Pauli, C. Nothing if there are many.
+
+    Of `paulis`, each even entry anticommutes with the next alone.
+    """
     basis: dict[int, Pauli] = {}
-    x = z = 0
-    for position, wire in enumerate(outputs):
-        for pauli, image in (
-            (Pauli(x=1 << position), form.undo.of_x(wire)),
-            (Pauli(z=1 << position), form.undo.of_z(wire)),
-        ):
-            if image.power == 2:
-                x, z = x | pauli.z, z | pauli.x
-            change = pauli.times(image)
-            while (leading := (change.x | change.z << len(outputs)).bit_length()) in basis:
-                change = change.times(basis[leading])
-            if leading:
-                basis[leading] = change
-            if len(basis) > 2 * _MAX_QUBITS:
-                return []
-    return list(basis.values()) or [Pauli(x, z)] * bool(x | z)
+    flipping = Pauli()
+    for k, image in enumerate(images):
+        if image.power != paulis[k].power:
+            flipping = flipping.times(paulis[k ^ 1])
+        change = paulis[k].times(image)
+        while (leading := (change.x | change.z << len(paulis)).bit_length()) in basis:
+            change = change.times(basis[leading])
+        if leading:
+            basis[leading] = change
+        if len(basis) > 2 * _MAX_QUBITS:
+            return []
+    return list(basis.values()) or [flipping] * bool(flipping.x | flipping.z)
+
+
+def _narrowings_back(
+    side: Dilation, steps: Sequence[Sequence[CliffordStep] | None], space: Sequence[Pauli]
+) -> Iterator[_Narrowing]:
+    """For a space at the outputs. Bit k of a wire's `x` and `z` belongs to member k of the space."""
+    x, z = (
+        {
+            wire: sum((pauli[part] >> j & 1) << k for k, pauli in enumerate(space))
+            for j, wire in enumerate(side.outputs)
+        }
+        for part in (0, 1)
+    )
+    support = {wire for wire in x if x[wire] | z[wire]}
+    for of_gate, gate, line in zip(reversed(steps), reversed(side.gates), reversed(side.lines), strict=True):
+        wires = gate.qubits
+        if support.isdisjoint(wires):
+            continue
+        after = set(support) if len(support) <= _MAX_QUBITS else support
+        # Signs aside, each step is its own inverse.
+        for kind, first, second in of_gate or ():
+            a = wires[first]
+            if kind == CX:
+                x[wires[second]] ^= x[a]
+                z[a] ^= z[wires[second]]
+            elif kind == H:
+                x[a], z[a] = z[a], x[a]
+            elif kind == QUARTERS and second & 1:
+                z[a] ^= x[a]
+            elif kind == CZ:
+                z[wires[second]] ^= x[a]
+                z[a] ^= x[wires[second]]
+        for wire in wires:
+            (support.add if x[wire] | z[wire] else support.discard)(wire)
+        if len(narrower := min(support, after, key=len)) <= _MAX_QUBITS:
+            yield _Narrowing(tuple(sorted(narrower)), line)
 
 
 def _narrowings(side: Dilation, space: Sequence[Pauli], budget: Budget) -> Iterator[_Narrowing]:

@@ -9,7 +9,9 @@ from functools import partial, reduce
 from operator import invert, pos
 
 from sopverify.budget import SECOND, Budget, GaveUp
+from sopverify.circuit.model import MEASURE
 from sopverify.decide.dossier import Dossier
+from sopverify.decide.features import features_of
 from sopverify.diagnose.outcomes import unread_outcomes
 from sopverify.evidence.finding import Fault, Finding
 from sopverify.methods.method import Task
@@ -28,6 +30,10 @@ _SHORT_EDIT = 30
 _QUICK = 0.6 * SECOND
 _PASS = 50
 """The work for each gate, of one pass over both circuits."""
+_FEW_GATES = 100
+"""Up to this a sweep costs next to nothing, and it says more than the search for a Clifford slip."""
+_LEAST_WORK = 2 * SECOND
+"""All the ways together may take this, and as much again as the verdict did."""
 
 
 def locate(
@@ -43,27 +49,40 @@ def locate(
         return faults
     task = Task(problem, max(0.0, options.tolerance - problem.rounding))
     one_pass = _QUICK + _PASS * problem.gate_count
+    budget = budget.share(_LEAST_WORK + budget.spent)
+
+    def by(way: Callable[[Task, Budget], Faults], work: float) -> Faults:
+        with suppress(GaveUp, MemoryError):
+            return way(task, budget.share(work))
+        return ()
 
     def also(way: Callable[[Task, Budget], Faults], work: float) -> Faults:
-        with suppress(GaveUp, MemoryError):
-            return most_telling(faults, way(task, budget.share(work)))
-        return faults
+        return most_telling(faults, by(way, work))
 
     may_be_a_slip = dossier.is_refuted and best.upper >= _LEAST_CLIFFORD_DISTANCE and problem.is_unitary
     is_far = best.lower >= _LEAST_CLIFFORD_DISTANCE
+    is_long, is_clifford = problem.gate_count > _LONG_GATES, features_of(task).looks_clifford
+    is_dynamic = dossier.is_refuted and question is not None and _is_dynamic(question)
+    by_first_bit = partial(_by_first_bit, options)
     unread = unread_outcomes(question, budget) if question else ()
-    if problem.gate_count > _LONG_GATES and "blocks" not in dossier.findings and not faults:
-        faults = unread or also(_by_edit, one_pass)
-        if may_be_a_slip and is_far and best.differs and not faults:
-            faults, may_be_a_slip = also(_by_slip, one_pass), False
+    if is_dynamic and not unread and not is_pinned(faults) and (leaks := by(_by_leak, one_pass)):
+        return leaks
+    if "blocks" not in dossier.findings and not faults:
+        if is_long:
+            faults = unread or by(_by_edit, one_pass)
+        if is_long and is_dynamic and is_clifford and not faults:
+            faults, is_dynamic = by(by_first_bit, one_pass), False
+        is_worth_a_slip = is_long or (is_clifford and problem.gate_count > _FEW_GATES)
+        if may_be_a_slip and is_far and is_worth_a_slip and best.differs and not faults:
+            faults, may_be_a_slip = by(_by_slip, one_pass), False
         if faults:
             return faults
     is_swept = any(finding.refutes(task.tolerance) for finding in dossier.findings.get("frames", ()))
     if is_swept and not unread and is_pinned(faults := also(_by_frames, 4 * one_pass)):
         return faults
     faults = also(partial(_by_blocks, said, 2 * one_pass + _QUICK), 5 * one_pass)
-    if unread and not is_pinned(faults):
-        return unread + tuple(fault for fault in faults if fault.description)
+    if not is_pinned(faults) and (of_outcomes := unread or (is_dynamic and by(by_first_bit, one_pass))):
+        return of_outcomes + tuple(fault for fault in faults if fault.description)
     if is_pinned(faults) or not dossier.is_refuted or problem.parameters:
         return faults
     if not is_swept and is_pinned(faults := also(_by_frames, 4 * one_pass)):
@@ -75,6 +94,27 @@ def locate(
         # A stray rotation fits wherever it commutes to, but the miter tells which gate has no partner.
         return also(_by_miter, one_pass)
     return faults
+
+
+def _is_dynamic(question: Question) -> bool:
+    """Whether either circuit goes on with gates after a measurement."""
+    for circuit in (question.a.circuit, question.b.circuit):
+        operations = iter(circuit.operations if circuit.bit_count else ())
+        if any(op.name == MEASURE for op in operations) and any(op.is_gate for op in operations):
+            return True
+    return False
+
+
+def _by_leak(task: Task, budget: Budget) -> Faults:
+    from sopverify.diagnose.leaks import locate_leaks
+
+    return locate_leaks(task.problem, budget)
+
+
+def _by_first_bit(options: Options, task: Task, budget: Budget) -> Faults:
+    from sopverify.diagnose.first_bit import locate_first_bit
+
+    return locate_first_bit(task.problem, options, budget)
 
 
 def _by_edit(task: Task, budget: Budget) -> Faults:
