@@ -7,7 +7,7 @@ import pickle
 import select
 import signal
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple, NoReturn
 
@@ -30,6 +30,10 @@ class _Child(NamedTuple):
     process: int
     orders: int
     answers: int
+
+    def kill(self) -> None:
+        with suppress(ProcessLookupError):  # Where SIGCHLD is ignored, a dead child is gone at once.
+            os.kill(self.process, signal.SIGKILL)
 
 
 def can_fork() -> bool:
@@ -59,7 +63,7 @@ class Children:
 
     def __exit__(self, *_: object) -> None:
         for child in self._running.values():
-            os.kill(child.process, signal.SIGKILL)
+            child.kill()
         for name in list(self._running):
             self._bury(name)
 
@@ -77,17 +81,20 @@ class Children:
         os.close(orders_out)
         os.close(answers_in)
 
-    def receive(self, seconds: float) -> Message | None:
-        """The next message, or None if the time passes first."""
+    def receive(self, working: Iterable[str], seconds: float) -> Message | None:
+        """The next message from these, or None if the time passes first.
+
+        A child that is killed while it waits is missed only when it is told to go on.
+        """
         poller = select.poll()
-        for child in self._running.values():
-            poller.register(child.answers, select.POLLIN)
+        for name in working:
+            poller.register(self._running[name].answers, select.POLLIN)
         ready = {pipe for pipe, _ in poller.poll(1000 * min(seconds, _LONGEST_WAIT))}
         for name, child in self._running.items():
             if child.answers in ready:
                 message: Message | None = _receive(child.answers)
                 if message is None or isinstance(message.report, Ending):
-                    os.kill(child.process, signal.SIGKILL)
+                    child.kill()
                     fate = self._bury(name)
                     return message or Message(name, Ending(Cause.KILLED, fate), 0.0)
                 return message

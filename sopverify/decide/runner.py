@@ -99,7 +99,8 @@ def _in_children(
                 continue
             progress(turns[0].step.method)
             is_held_up = any(turn.reports for turn in turns)
-            if message := children.receive(min(patience if is_held_up else math.inf, budget.remaining())):
+            seconds = min(patience if is_held_up else math.inf, budget.remaining())
+            if message := children.receive(busy, seconds):
                 name, report, spent = message
                 busy[name].spent += spent
                 if report:

@@ -126,6 +126,34 @@ def test_a_child_that_is_killed_is_named_and_costs_only_its_own_findings(forking
     assert "The process for dense arrays was killed by SIGKILL" in result.reason
 
 
+def test_a_child_that_is_killed_while_it_waits_is_missed_at_its_next_step(forking, monkeypatch, tmp_path):
+    """The system kills whichever process holds most memory, and that may be one between two steps."""
+    monkeypatch.setattr(children, "core_count", lambda: 1)
+
+    def victim(budget):
+        (tmp_path / "id").write_text(str(os.getpid()))
+        return stuck(budget)
+
+    def killer(_):
+        os.kill(int((tmp_path / "id").read_text()), signal.SIGKILL)
+        time.sleep(0.2)
+        return ()
+
+    assert "killed by SIGKILL" in result_of(race({"victim": victim, "killer": killer})).reason
+
+
+def test_children_that_the_system_buries_are_no_fault(forking):
+    """A process inherits from its parent that SIGCHLD is ignored."""
+    handler = signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    try:
+        budget = Budget(30)
+        steps = rounds({"first": 1, "second": 1})
+        reports = run(steps, {"first": proves, "second": dies}, budget, lambda _: time.sleep(0.1), True)
+        assert Dossier(1e-5).gather(reports, budget).is_settled
+    finally:
+        signal.signal(signal.SIGCHLD, handler)
+
+
 def test_a_child_that_counts_no_work_cannot_hold_an_answer_back_for_good(forking):
     assert race({"silent": lambda _: time.sleep(600), "second": proves}, Budget(2)).is_settled
 
