@@ -79,7 +79,7 @@ class Remedy(NamedTuple):
     changes: Callable[[Failure, Budget], Iterator[Change]]
     sentence: str
     is_likely: Callable[[Failure], bool] = lambda _: False
-    """Whether there is a sign that is seldom chance. Then it is worth a wait even if the fault looks plain."""
+    """A sign that is seldom chance. With it, the remedy is worth a wait even if the fault looks plain."""
 
 
 def _setting(**settings: object) -> Callable[[Failure, Budget], Iterator[Change]]:

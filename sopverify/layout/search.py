@@ -175,6 +175,7 @@ class LayoutSearch:
         if not (trial and self._looser and trial.dossier.is_refuted):
             return trial
         if not self._looser.dossier.is_refuted:
+            self._is_cut_short |= self._looser.dossier.is_cut_short
             return None
         best = trial.dossier.best
         best.lower, best.differs = min(best.lower, self._looser.dossier.best.lower), True
