@@ -150,7 +150,7 @@ def _compare(session: Session, sources: list[Circuit | Term], **changes: Any) ->
     from sopverify.commands.compare import compare
 
     options = replace(session.remaining_options(), **changes)
-    return compare(sources[0], sources[1], options, session.progress)
+    return compare(sources[0], sources[1], options, session.progress, session.announce)
 
 
 def _save_witness(session: Session, result: Result, directory: str) -> list[str]:

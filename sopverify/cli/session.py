@@ -18,7 +18,7 @@ from sopverify.worker.alarm import GRACE_FOR_TRACE, GRACE_FOR_WORK, Alarm
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term
     from sopverify.circuit.model import Circuit
-    from sopverify.decide.result import Result, Simulation
+    from sopverify.decide.result import Result, Simulation, Verdict
 
 
 class Session:
@@ -31,6 +31,9 @@ class Session:
         self.options = options
         self._line = ProgressLine(sys.stderr, options.timeout)
         self.progress = self._line.update
+
+    def announce(self, verdict: Verdict) -> None:
+        self._line.announce(verdict.replace("_", " ").capitalize())
 
     @property
     def elapsed(self) -> float:

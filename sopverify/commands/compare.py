@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import groupby
 from operator import attrgetter
@@ -25,13 +26,20 @@ from sopverify.problem.spellings import with_shared_parameters
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term
 
+Announce = Callable[[Verdict], None]
+"""Is told the verdict, if the search for its explanation is still to come."""
+
 _LONG_BRANCH = 16
 _KEPT_FOR_DIAGNOSIS = 0.05
 """Of the time limit, so that an unknown pair still gets its suspect lines and hints."""
 
 
 def compare(
-    a: Circuit | Term, b: Circuit | Term, options: Options, progress: Progress | None = None
+    a: Circuit | Term,
+    b: Circuit | Term,
+    options: Options,
+    progress: Progress | None = None,
+    announce: Announce | None = None,
 ) -> Result:
     """Raises InputError where the options do not fit the circuits."""
     started = monotonic()
@@ -40,7 +48,7 @@ def compare(
     from_reading = tuple(dict.fromkeys(w for c in (a, b) if isinstance(c, Circuit) for w in c.warnings))
     options.refuse_if_strict(from_reading)
     if isinstance(a, Circuit) and isinstance(b, Circuit):
-        result = _compare_circuits(a, b, options, budget, progress)
+        result = _compare_circuits(a, b, options, budget, progress, announce)
     elif any(isinstance(side, Circuit) and side.has_loops for side in (a, b)):
         from sopverify.commands.looping import compare_loops_with_term
 
@@ -65,7 +73,9 @@ def compare(
     return result
 
 
-def _compare_circuits(a: Circuit, b: Circuit, options: Options, budget: Budget, progress: Progress) -> Result:
+def _compare_circuits(
+    a: Circuit, b: Circuit, options: Options, budget: Budget, progress: Progress, announce: Announce | None
+) -> Result:
     b, notes, warnings = with_shared_parameters(a, b)
     if (
         a.has_loops
@@ -76,7 +86,7 @@ def _compare_circuits(a: Circuit, b: Circuit, options: Options, budget: Budget, 
 
         result = compare_with_loops(a, b, options, budget, progress, _compare_loop_free)
     else:
-        result = _compare_loop_free(a, b, options, budget, progress)
+        result = _compare_loop_free(a, b, options, budget, progress, announce)
     result.assumptions += notes
     result.warnings += warnings
     if result.question and result.verdict is not Verdict.NOT_EQUIVALENT:
@@ -91,7 +101,12 @@ def _has_long_branch(circuit: Circuit) -> bool:
 
 
 def _compare_loop_free(
-    a: Circuit, b: Circuit, options: Options, budget: Budget, progress: Progress
+    a: Circuit,
+    b: Circuit,
+    options: Options,
+    budget: Budget,
+    progress: Progress,
+    announce: Announce | None = None,
 ) -> Result:
     deciding = budget.ending_early(_KEPT_FOR_DIAGNOSIS)
     if options.layout == "auto":
@@ -109,6 +124,8 @@ def _compare_loop_free(
     if question.problem.is_pure and not options.exact_phase:
         result.assumptions = ("Global phase is ignored.", *result.assumptions)
     if not result and options.diagnose and budget.remaining():
+        if announce:
+            announce(result.verdict)
         # The verdict stands, whatever happens to the search for its explanation.
         try:
             _add_suspects(result, *likeliest, options, budget, progress)

@@ -12,7 +12,6 @@ from sopverify.circuit.angle import UNDEFINED, Angle
 from sopverify.evidence.finding import Finding
 from sopverify.methods.method import Rest, Task
 from sopverify.problem.problem import Problem
-from sopverify.problem.samples import sample_values
 from sopverify.problem.selection import amplified
 
 _LISTED_VALUES = 4
@@ -74,6 +73,8 @@ class Cases:
 
 def _completed(values: Mapping[str, Angle], problem: Problem) -> dict[str, Angle]:
     """With values for the parameters that cancelled. Raises one of UNDEFINED if the circuits have none."""
+    from sopverify.problem.samples import sample_values
+
     completed = {**next(sample_values(problem.parameters), {}), **values}
     problem.bound(completed).evaluate_angles()
     return completed

@@ -19,6 +19,8 @@ _FAIR_TRY = 0.3 * SECOND
 """What a small pair takes at most, when the method suits it."""
 _PASS = 40
 """The work for each gate, of a method that gets through a long pair without a setback."""
+_QUICKEST_PASS = 12
+"""The least that the rules take for each gate, of a pair with decimal angles."""
 _FIRST_ROUND = 0.03 * SECOND
 """Several times the cost of starting a child process."""
 _GROWTH = 1.3
@@ -75,7 +77,7 @@ def _openers(pair: Features) -> Iterator[tuple[str, float]]:
         yield "miter", math.inf  # The rules decide it in polynomial time, and nothing else is as quick.
     elif pair.looks_exact:
         yield "miter", _FAIR_TRY + one_pass
-    elif one_pass < _FAIR_TRY:
+    elif _QUICKEST_PASS * pair.gates < _GLANCE:
         yield "miter", _GLANCE
     if not pair.is_reversible_logic:  # Else one function was probably built in two ways.
         yield "blocks", 2 * _FAIR_TRY + 4 * one_pass

@@ -7,16 +7,11 @@ from contextlib import suppress
 from functools import partial
 
 from sopverify.budget import SECOND, Budget, GaveUp, OutOfWork
-from sopverify.diagnose.term_witnesses import bell_witness, clifford_witness
+from sopverify.decide.registry import METHODS
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.witness import Witness
-from sopverify.methods.dense.search import search as dense
-from sopverify.methods.diagrams.diagrams import leaving_no_threads
-from sopverify.methods.diagrams.search import search as diagrams
-from sopverify.methods.low_rank.search import search as low_rank
+from sopverify.methods.diagrams.threads import leaving_no_threads
 from sopverify.methods.method import Task
-from sopverify.methods.observables.search import search as observables
-from sopverify.methods.states.search import search as state_vectors
 from sopverify.problem.problem import Problem
 from sopverify.simulation.probes import gap_of, is_local, simplest
 
@@ -36,8 +31,8 @@ def find_witness(problem: Problem, budget: Budget, with_terms: bool = False) -> 
 
     Each round gives more work to the finders that ran out of it. `with_terms` adds the slow ones.
     """
-    methods = [state_vectors, observables, diagrams, low_rank]
-    methods.insert(0 if len(problem.a.inputs) <= _FEW_INPUTS else len(methods), dense)
+    methods = ["state-vectors", "observables", "diagrams", "low-rank"]
+    methods.insert(0 if len(problem.a.inputs) <= _FEW_INPUTS else len(methods), "dense")
     finders: dict[_Finder, int] = {partial(_by_method, method, problem): 1 for method in methods}
     if with_terms:  # The rules are sure to find one for a Clifford pair, and nothing else may.
         finders[partial(_by_terms, problem)] = 8
@@ -68,14 +63,14 @@ def _collect(witnesses: Iterator[Witness], found: list[Witness]) -> bool:
     return False
 
 
-def _by_method(
-    search: Callable[[Task, Budget], Iterator[Finding]], problem: Problem, budget: Budget
-) -> Iterator[Witness]:
-    for finding in search(Task(problem, _FLOOR), budget):
-        if finding.witness and finding.lower > _FLOOR:
+def _by_method(name: str, problem: Problem, budget: Budget) -> Iterator[Witness]:
+    for finding in METHODS[name].search(Task(problem, _FLOOR), budget):
+        if isinstance(finding, Finding) and finding.witness and finding.lower > _FLOOR:
             yield finding.witness
 
 
 def _by_terms(problem: Problem, budget: Budget) -> Iterator[Witness]:
+    from sopverify.diagnose.term_witnesses import bell_witness, clifford_witness
+
     if witness := clifford_witness(problem, budget) or bell_witness(problem, budget):
         yield witness

@@ -64,8 +64,8 @@ def _rank(witness: Witness) -> tuple[bool, int]:
 
 
 def _basis_witness(problem: Problem, tolerance: float, budget: Budget) -> Witness | None:
-    from sopverify.methods.diagrams.diagrams import leaving_no_threads
     from sopverify.methods.diagrams.search import search
+    from sopverify.methods.diagrams.threads import leaving_no_threads
 
     witness = None
     with leaving_no_threads(), suppress(GaveUp):

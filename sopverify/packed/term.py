@@ -13,6 +13,15 @@ Origin = tuple[int, ...]
 _MAX_ORIGIN = 8
 
 
+def _key(parity: int) -> tuple[int, int]:
+    """The same for a parity and its negation.
+
+    Python hashes an int modulo 2^61 − 1, so sparse ones would collide by the thousand without their length.
+    """
+    linear = parity >> 1
+    return linear.bit_length(), linear
+
+
 class PackedTerm:
     """√2^k · e^{i·phase} · Σ e^{2πi·clifford} · Π e^{i·angle·row} |other rows> !{discarded variables}.
 
@@ -50,7 +59,7 @@ class PackedTerm:
         self.origins: dict[int, Origin] = {}
         self.owned: dict[int, int] = {}
         """For each row that owns a variable, that variable."""
-        self._phase_rows: dict[int, int] = {}
+        self._phase_rows: dict[tuple[int, int], int] = {}
         self._free_variables: list[int] = []
         self._free_rows: list[int] = []
 
@@ -116,7 +125,7 @@ class PackedTerm:
         self.changes += offset.bit_count() + 2 * len(changed)
         phases = [row for row in changed if row in self.angles] if self.angles else []
         for row in phases:
-            del self._phase_rows[rows[row] >> 1]
+            del self._phase_rows[_key(rows[row])]
         for row in changed:
             rows[row] ^= offset
         if offset > 1:
@@ -126,7 +135,7 @@ class PackedTerm:
         clashing = [
             row
             for row in phases
-            if not rows[row] & plain or self._phase_rows.setdefault(rows[row] >> 1, row) != row
+            if not rows[row] & plain or self._phase_rows.setdefault(_key(rows[row]), row) != row
         ]
         for row in clashing:
             angle, origin = self.angles.pop(row), self.origins.pop(row)
@@ -146,14 +155,14 @@ class PackedTerm:
         angle, change = denoise(angle, self.noise)
         eighths = angle.eighths()
         is_clifford = eighths is not None and eighths % 2 == 0
-        row = None if is_clifford else self._phase_rows.get(parity >> 1)
+        row = None if is_clifford else self._phase_rows.get(_key(parity))
         self.rounded += change
         if row is not None:
             self._merge(row, parity, angle, origin)
         elif eighths is not None and is_clifford:
             self.clifford.add_quarters(parity, eighths // 2)
         else:
-            row = self._phase_rows[parity >> 1] = self.new_row(parity)
+            row = self._phase_rows[_key(parity)] = self.new_row(parity)
             self.angles[row], self.origins[row] = angle, origin
 
     def _merge(self, row: int, parity: int, angle: Angle, origin: Origin) -> None:
@@ -177,7 +186,7 @@ class PackedTerm:
 
     def remove_phase(self, row: int) -> int:
         """Drops a phase row. Returns its parity."""
-        del self._phase_rows[self.rows[row] >> 1], self.angles[row], self.origins[row]
+        del self._phase_rows[_key(self.rows[row])], self.angles[row], self.origins[row]
         return self.remove_row(row)
 
     def shift(self, variable: int, offset: int) -> None:

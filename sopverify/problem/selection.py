@@ -9,7 +9,6 @@ from sopverify.circuit.gates import gate
 from sopverify.errors import InputError
 from sopverify.evidence.chance import Chance, Chances
 from sopverify.linalg.rounding import above
-from sopverify.problem.gadgets import Impossible, replace_selection
 from sopverify.problem.problem import Dilation, Problem
 
 _LEAST_CHANCE = 1e-150
@@ -48,6 +47,8 @@ def amplified(error: float, factor: float) -> float:
 
 def without_gadgets(problem: Problem, names: tuple[str, str]) -> tuple[Problem, Chances | None]:
     """The same question about two channels, with the chances; or, if there is none, the problem as it is."""
+    from sopverify.problem.gadgets import Impossible, replace_selection
+
     sides = []
     for dilation, name in zip((problem.a, problem.b), names, strict=True):
         try:

@@ -23,22 +23,29 @@ class ProgressLine:
         self._limit = "" if timeout is None else f" of {timeout:g}"
         self._started = monotonic()
         self._activity = ""
+        self._verdict = ""
         self._drawn_frame = -1
 
     def update(self, activity: str) -> None:
         self._activity = activity
         self.draw()
 
+    def announce(self, verdict: str) -> None:
+        """Shows the verdict at once, and keeps it in view while the work on its explanation goes on."""
+        self._verdict, self._activity, self._drawn_frame = f"{verdict}  ", "", -1
+        self.draw()
+
     def draw(self) -> None:
         elapsed = monotonic() - self._started
         frame = int(elapsed * _FRAMES_PER_SECOND)
-        if not self.enabled or elapsed < _QUIET_SECONDS or frame == self._drawn_frame:
+        is_quiet = elapsed < _QUIET_SECONDS and not self._verdict
+        if not self.enabled or is_quiet or frame == self._drawn_frame:
             return
         self._drawn_frame = frame
         page = page_for(self._stream)
         spinner = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏" if page.has_unicode else "|/-\\"
         text = f"{spinner[frame % len(spinner)]} {elapsed:.0f} s{self._limit}  {self._activity}"
-        self._write(page.printable(text)[: page.width - 1])
+        self._write(page.printable(self._verdict + text)[: page.width - 1])
 
     def erase(self) -> None:
         if self._drawn_frame >= 0:

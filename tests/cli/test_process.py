@@ -20,7 +20,7 @@ BUGGY = ("equiv", SAMPLES / "qft.qasm", SAMPLES / "qft_buggy.qasm")
 EQUAL = ("equiv", SAMPLES / "toffoli.qasm", SAMPLES / "toffoli_clifford_t.qasm")
 
 
-def on_terminal(*arguments, columns=80, **variables):
+def all_shown(*arguments, columns=80, **variables):
     screen, terminal = pty.openpty()
     fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("HHHH", 24, columns, 0, 0))
     settings = environment(TERM="xterm", **variables)
@@ -33,8 +33,16 @@ def on_terminal(*arguments, columns=80, **variables):
             while chunk := os.read(screen, 4096):
                 shown += chunk
     os.close(screen)
-    # What a progress line drew has been erased.
-    return shown.decode().rpartition("\r\x1b[K")[2]
+    return shown.decode()
+
+
+def on_terminal(*arguments, **settings):
+    """What is left once the progress line has been erased."""
+    return all_shown(*arguments, **settings).rpartition("\r\x1b[K")[2]
+
+
+def test_terminal_shows_the_verdict_before_the_report_is_ready():
+    assert "\r\x1b[KNot equivalent  " in all_shown(*BUGGY)
 
 
 def test_terminal_has_colour_unless_refused():

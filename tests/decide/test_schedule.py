@@ -25,6 +25,7 @@ def steps_for(strategy="auto", **facts):
     [
         (SMALL, ["miter", "blocks", "frames"]),
         (SMALL | {"looks_exact": True, "is_reversible_logic": True}, ["miter"]),
+        (SMALL | {"gates": 3000}, ["blocks", "frames"]),
         (HUGE, ["blocks", "frames"]),
         (HUGE | {"looks_exact": True}, ["miter", "blocks", "frames"]),
         (SMALL | {"strategy": "miter"}, ["miter"]),
@@ -67,6 +68,8 @@ def test_every_method_that_applies_gets_ever_more_work(has_parameters):
         ("t q;", "rz(pi/4) q;", False, True),
         ("rz(0.3) q;", "h q; rx(0.3) q; h q;", False, True),
         ("t q;", "rz(0.785398) q;", False, False),
+        ("rz(pi/16) q;", "h q; t q;" * 10, False, False),
+        ("t q;", "h q; t q;" * 10, False, True),
     ],
 )
 def test_features(first, second, is_clifford, is_exact):

@@ -7,7 +7,6 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from time import sleep
 
 from oxidd.bdd import BDDFunction, BDDManager, BDDSubstitution
 from oxidd.util import BooleanOperator, DDMemoryError
@@ -23,7 +22,6 @@ MAX_PLACES = 5000
 
 _MAX_CACHE = 1 << 22
 _QUICK_NODES = 1 << 20
-_MOST_WAITS = 200
 _STACK_SIZE = "OXIDD_STACK_SIZE"
 _DEPOSIT = 1 / 4
 """One operation may fill all the nodes and cannot be interrupted, so this share of many is paid for first."""
@@ -42,24 +40,6 @@ def _new_manager(nodes: int) -> BDDManager:
         return _new_manager(nodes)
     finally:
         del os.environ[_STACK_SIZE]
-
-
-@contextmanager
-def leaving_no_threads() -> Iterator[None]:
-    """Waits for the threads of dropped managers, which end a moment later. A process with any cannot fork."""
-    before = _thread_count()
-    yield
-    for _ in range(_MOST_WAITS):
-        if _thread_count() <= before:
-            return
-        sleep(0.001)
-
-
-def _thread_count() -> int:
-    try:
-        return len(os.listdir("/proc/self/task"))
-    except OSError:
-        return 0
 
 
 class Diagrams:
