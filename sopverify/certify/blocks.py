@@ -23,6 +23,7 @@ from sopverify.methods.blocks.unobserved import absorb_into_bases
 from sopverify.methods.method import Task
 from sopverify.problem.problem import Dilation
 from sopverify.proof.gates import Named
+from sopverify.proof.matrices import MAX_WIRES
 
 _WORTHWHILE = 0.8
 """Other tactics get what is left if it has at most this share of the blocks."""
@@ -71,7 +72,7 @@ def _name_the_matrices(draft: Draft, any_side: Dilation) -> None:
 
 class _Replay:
     def __init__(self, draft: Draft, middle: Middle, views: Sequence[View]) -> None:
-        if any(block.controls for move in middle.moves for _, block in move.blocks):
+        if any(len(block.wires) > MAX_WIRES for move in middle.moves for _, block in move.blocks):
             raise DoesNotApply("a gate is too wide for a matrix")
         self._draft, self._middle = draft, middle
         self._starts: list[dict[int, int]] = []

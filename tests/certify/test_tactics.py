@@ -41,6 +41,7 @@ def all_parities():
 
 
 WIDE = f"ctrl(11) @ x {', '.join(f'q[{k}]' for k in range(12))};"
+SEVEN = "ctrl(6) @ x q[0], q[1], q[2], q[3], q[4], q[5], q[6];"
 INJECTED = "h q[1]; t q[1]; cx q[0], q[1]; c[0] = measure q[1]; if (c[0]) s q[0];"
 SPARE = {"ancilla": ("q[1]",), "ignore_bits": ("c",)}
 MEASURED = "c[0] = measure q[0]; c[1] = measure q[1];"
@@ -71,6 +72,7 @@ def test_an_exact_proof(tactic, pair, kinds):
         ("matrices", circuits("t q[0];", INJECTED, 2, **SPARE), "part"),
         ("block cancellation", circuits(f"h q; {MEASURED}", f"h q; cp(1) q[0], q[1]; {MEASURED}", 2), "part"),
         ("block cancellation", circuits("x q; y q;", "z q; gphase(-pi/2);", 1, exact_phase=True), "part"),
+        ("block cancellation", circuits(f"rx(1) q[6]; {SEVEN}", f"{SEVEN} rx(1) q[6];", 7), "move rewrite"),
         ("frame sweep", circuits("ccx q[0], q[1], q[2];", "ccx q[1], q[0], q[2];", 3), "expand rewrite"),
     ],
 )

@@ -141,6 +141,10 @@ def test_a_refutation_writes_no_proof_and_an_input_is_never_overwritten(tmp_path
     assert_rejected(sopverify("equiv", pair[0], pair[0], "--proof", pair[0]), "overwrite")
 
 
+def test_a_check_that_runs_out_of_time_is_no_rejection(proved):
+    assert sopverify("check", proved(*TOFFOLI), *TOFFOLI, "--timeout", 1e-9).status == 3
+
+
 def test_strict_holds_for_check(tmp_path, proved):
     pair = qasm(tmp_path / "a.qasm", "x q[1];"), qasm(tmp_path / "b.qasm", "", 1)
     assert sopverify("check", proved(*pair), *pair, "--json").json["warnings"]
