@@ -28,12 +28,18 @@ if TYPE_CHECKING:
 _REMEDY = "Write a new one with 'sopverify equiv A B --proof FILE', and give both commands the same options."
 
 
-def question_for(a: Circuit | Term, b: Circuit | Term, options: Options) -> Question:
-    """What a proof must answer, matched as `compare` matches. Raises Rejected where there are no proofs."""
+def question_for(a: Circuit | Term, b: Circuit | Term, options: Options, layout: Any = None) -> Question:
+    """What a proof must answer, matched as `compare` matches. Raises Rejected where there are no proofs.
+
+    `layout` is that of the proof's header, and counts only under `--layout auto`. There None stands for a
+    layout that came with a circuit.
+    """
     if not (isinstance(a, Circuit) and isinstance(b, Circuit)):
         raise Rejected("there are no proofs for terms and diagrams")
     require(not (a.has_loops or b.has_loops), "there are no proofs for loops that depend on measurements")
     require(not options.postselect, "there are no proofs for post-selection")
+    if options.layout == "auto" and (layout is not None or not (a.layout or b.layout)):
+        options = replace(options, layout=_layout_of(layout))
     b, notes, warnings = with_shared_parameters(a, b)
     question = align(a, b, options)
     if question.problem.is_pure and not options.exact_phase:
@@ -60,9 +66,7 @@ def check(file: IO[bytes], name: str, a: Circuit | Term, b: Circuit | Term, opti
     try:
         header = next(values)
         check_header(header)
-        if options.layout == "auto":
-            options = replace(options, layout=_layout_in(header))
-        question = question_for(a, b, options)
+        question = question_for(a, b, options, header.get("layout"))
         options.refuse_if_strict(question.warnings)
         is_ours = header.get("question") == digest_of(question.problem)
         require(is_ours, "it is for other circuits, another layout or other options")
@@ -92,9 +96,9 @@ def check(file: IO[bytes], name: str, a: Circuit | Term, b: Circuit | Term, opti
     )
 
 
-def _layout_in(header: dict[str, Any]) -> Layout:
-    require(header.get("layout") is not None, "it has no layout for --layout auto")
-    initial, final = map(indices, listed(header["layout"], 2))
+def _layout_of(value: Any) -> Layout:
+    require(value is not None, "it has no layout for --layout auto")
+    initial, final = map(indices, listed(value, 2))
     is_layout = len(initial) == len(final) and max(initial + final, default=0) < limits.QUBITS.most
     require(is_layout, "its layout is damaged")
     return Layout(tuple(initial), tuple(final))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from sopverify.budget import Budget, GaveUp
 from sopverify.circuit.model import Circuit
 from sopverify.commands.check import question_for
 from sopverify.decide.result import Result
+from sopverify.errors import InputError
 from sopverify.problem.options import Options
 from sopverify.proof.checker import digest_of
 from sopverify.proof.fields import Rejected, require
@@ -39,16 +40,19 @@ def _proof_of(
 ) -> bytes:
     from sopverify.certify.prover import prove
 
-    question = question_for(
-        a, b, replace(options, layout=result.layout) if options.layout == "auto" else options
-    )
+    layout = [list(wires) for wires in result.layout] if result.layout else None
+    is_carried = any(isinstance(side, Circuit) and side.layout for side in (a, b))
+    if is_carried and options.layout in (None, "auto"):
+        # A carried layout can say more than its lists do: which outputs are garbage.
+        with suppress(InputError):
+            layout = None if question_for(a, b, options).layout == result.layout else layout
+    question = question_for(a, b, options, layout)
     # The last stage decided, or else left the rest that was decided.
     stages = [stage for stage in reversed(result.stages) if not stage.name.endswith("on the rest")]
     clues = [name for stage in stages for name in (*stage.rules, stage.name)]
     draft = prove(question.problem, options.tolerance, budget, clues)
     if draft is None:
         raise Rejected("the method that decided this pair gives none, and no other reaches the tolerance")
-    layout = [list(wires) for wires in question.layout]
     header = {"format": FORMAT, "version": VERSION, "question": digest_of(question.problem), "layout": layout}
     lines = list(lines_of([header, *draft.steps]))
     require(

@@ -15,8 +15,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from sopverify.circuit.angle import Angle
-from sopverify.proof.fields import require
-from sopverify.proof.gates import EIGHTHS, Named, members, nearest
+from sopverify.proof.gates import EIGHTHS, members, named, nearest
 
 if TYPE_CHECKING:
     from sopverify.proof.pair import Placed
@@ -62,9 +61,8 @@ class Form:
 
     def apply(self, gates: Iterable[Placed]) -> None:
         of_x, of_z = self.of_x, self.of_z
-        for kind, wires in gates:
-            require(isinstance(kind, Named), "a matrix cannot be written as rotations")
-            assert isinstance(kind, Named)
+        for gate, wires in gates:
+            kind = named(gate)
             if kind.name == "x" and kind.controls == (1,):  # The two commonest gates take a short cut.
                 control, target = wires
                 of_x[control] = times(of_x[control], of_x[target])

@@ -12,7 +12,7 @@ from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
 from sopverify.circuit.angle import PHASE_ROUNDING, PI, Angle
-from sopverify.proof.fields import require
+from sopverify.proof.fields import Rejected, require
 
 if TYPE_CHECKING:
     from sopverify.proof.matrices import Unitary
@@ -138,6 +138,12 @@ TABLE: dict[str, tuple[int, int, Callable[..., list[Turn]]]] = {
     ),
 }
 """For each name: its number of operands, its number of angles, and its turns in the order of time."""
+
+
+def named(gate: Named | Unitary) -> Named:
+    if not isinstance(gate, Named):
+        raise Rejected("a matrix cannot be written as turns")
+    return gate
 
 
 class Named:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from sopverify.proof.fields import bit, index, indices, real, require
-from sopverify.proof.gates import EIGHTHS, Named, nearest
+from sopverify.proof.gates import EIGHTHS, named, nearest
 from sopverify.proof.lowering import apply
 from sopverify.proof.pair import Pair
 from sopverify.proof.term import Term
@@ -40,9 +40,7 @@ class Paths:
 
     def gates(self, which: Any, numbers: Any) -> None:
         for kind, rows in self._pair.sides[bit(which)].take(indices(numbers), self._row_of[which]):
-            require(isinstance(kind, Named), "a matrix cannot be written as a sum over paths")
-            assert isinstance(kind, Named)
-            apply(self._term, kind, rows, which == self._bra)
+            apply(self._term, named(kind), rows, which == self._bra)
 
     def shift(self, variable: Any, offset: Any) -> None:
         self._term.shift(self._variable(variable), self._parity(offset))

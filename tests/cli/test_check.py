@@ -1,5 +1,6 @@
 """`equiv --proof`, `check` and `batch --proofs`, and the same from the library."""
 
+import itertools
 import json
 import shutil
 
@@ -7,7 +8,10 @@ import pytest
 
 import sopverify as library
 from sopverify.circuit.model import ROUNDING_PER_GATE
+from sopverify.commands.check import question_for
+from sopverify.problem.options import Options
 from sopverify.proof import file
+from sopverify.proof.fields import Rejected
 from tests.cli.harness import ROOT, SAMPLES, qasm, sopverify, sopverify_process
 
 STORED = ROOT / "tests" / "proof" / "stored"
@@ -61,12 +65,17 @@ def test_the_layout_is_part_of_the_question(proved):
 @pytest.mark.parametrize(
     "layout", [None, [[0, 1, 2], [0, 1, -1]], [[0, 1], [0, 1]], [[0, 1, 1]] * 2, [[], []]]
 )
-def test_a_forged_layout_cannot_drop_a_qubit(tmp_path, proved, layout):
-    a, b = qasm(tmp_path / "a.qasm", "", 3), qasm(tmp_path / "b.qasm", "x q[2];", 3)
-    proof = proved(a, b, "--garbage", "q[2]")
-    header, *steps, _ = map(json.loads, proof.read_bytes().splitlines())
-    proof.write_bytes(b"".join(file.lines_of([header | {"layout": layout}, *steps])))
-    assert_rejected(sopverify("check", proof, a, b, "--layout", "auto"), "layout")
+def test_a_forged_layout_cannot_drop_a_qubit(tmp_path, layout):
+    pair = qasm(tmp_path / "a.qasm", "", 3), qasm(tmp_path / "b.qasm", "x q[2];", 3)
+    with pytest.raises((Rejected, library.InputError)):
+        question_for(*map(library.load, pair), Options(layout="auto"), layout)
+
+
+def test_a_carried_layout_may_have_garbage(tmp_path, proved):
+    a, b = qasm(tmp_path / "a.qasm", "cx q[0], q[1];"), qasm(tmp_path / "b.qasm", "cx q[1], q[0]; h q[0];")
+    b.write_text("// i 1 0\n// o 1\n" + b.read_text())
+    for written, checked in itertools.product([(), ("--layout", "auto")], repeat=2):
+        assert sopverify("check", proved(a, b, *written), a, b, *checked).status == 0
 
 
 @pytest.mark.parametrize(
