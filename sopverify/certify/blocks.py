@@ -12,11 +12,12 @@ from sopverify.certify.plain import by_bare_wires, drop_unseen, parts_of
 from sopverify.circuit.angle import Angle
 from sopverify.fuse.blocks import Block, Fused
 from sopverify.fuse.single import flattened
-from sopverify.linalg.dense import dagger
+from sopverify.linalg.dense import IDENTITY, dagger
 from sopverify.methods.blocks.closing import Closing
-from sopverify.methods.blocks.factor import A, B, Factor
+from sopverify.methods.blocks.factor import A, B, Factor, joined
 from sopverify.methods.blocks.frontier import Move
 from sopverify.methods.blocks.middle import Middle
+from sopverify.methods.blocks.moves import PAIR
 from sopverify.methods.blocks.search import closings_of
 from sopverify.methods.blocks.synthesis import GateList
 from sopverify.methods.blocks.unobserved import absorb_into_bases
@@ -107,10 +108,12 @@ class _Replay:
     def _early(self, move: Move) -> None:
         draft, (starts_a, starts_b) = self._draft, self._starts
         a = draft.pair.sides[A]
+        of_a, of_b = (self._traced(side, move.blocks_of(side)) for side in (A, B))
+        if move.rule == PAIR and any(factor.matrix is IDENTITY for factor in move.made):
+            self._move_phase_to_copy(move, of_b)
         for factor in move.used:
             if (edge := starts_a[factor.wires[A][0]]) in a.zeros:
                 draft.take("open", edge, starts_b[factor.wires[B][0]])
-        of_a, of_b = (self._traced(side, move.blocks_of(side)) for side in (A, B))
         numbers = list(draft.take("move", 0, *of_a.fields(list(of_a.ins)))) if of_a.numbers else []
         numbers += [self._gate_of.pop(factor) for factor in move.used if factor in self._gate_of]
         starts_a.update(of_a.outs)
@@ -118,6 +121,19 @@ class _Replay:
         ins = [a.inputs[starts_a[wire]] for factor in move.made for wire in factor.wires[A]]
         outs = [starts_b[wire] for factor in move.made for wire in factor.wires[B]]
         self._make(move, numbers + of_b.numbers, ins, outs, is_late=False)
+
+    def _move_phase_to_copy(self, move: Move, of_b: Stretch) -> None:
+        """Such a move holds only while the copy starts in |0>. So B is first made to fit it on any input."""
+        (block,), inputs = move.blocks_of(A), self._draft.pair.sides[A].inputs
+        used, made = (
+            sorted(factors, key=lambda factor: block.wires.index(factor.wires[A][0]))
+            for factors in (move.used, move.made)
+        )
+        frames = [self._gate_of.pop(factor) for factor in used if factor in self._gate_of]
+        ins = [inputs.get(self._starts[A][f.wires[A][0]], self._starts[B][f.wires[B][0]]) for f in used]
+        outs = [of_b.outs[factor.wires[B][0]] for factor in made]
+        gate = matrix_gate(joined(made).matrix @ block.matrix, (0, 1))
+        of_b.numbers = list(self._draft.take("rewrite", B, frames + of_b.numbers, ins, outs, [gate]))
 
     def _late(self, move: Move) -> None:
         """A frame that no move has made yet is the tails of its two wires."""

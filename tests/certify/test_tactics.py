@@ -113,6 +113,15 @@ def test_a_chain_of_blocks_and_then_paths():
     assert counts["gates"] > 0
 
 
+def test_a_phase_before_a_measurement_in_the_middle_of_a_wide_circuit():
+    layer = "".join(f"rx(0.3) q[{k}]; cx q[{k}], q[{k + 1}];" for k in range(11)) * 2
+    a, b = (f"{layer} {phase} c[0] = measure q[3]; {layer}" for phase in ("rz(0.7) q[3];", ""))
+    counts, upper = steps_by("block cancellation", *circuits(a, b, 12))
+    assert upper < 1e-9
+    assert counts["open"] == 1
+    assert "gates" not in counts
+
+
 def test_no_attack_succeeds():
     outcomes = [judge(proof_case(seed)) for seed in range(5)]
     assert not [outcome for outcome in outcomes if outcome.failed]
