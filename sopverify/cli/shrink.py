@@ -47,7 +47,7 @@ Exit status:
     "--candidate-timeout",
     type=float,
     metavar="SECONDS",
-    help="For each compilation and each check (default: 5 times what FILE took, and at least 3).",
+    help="For each compilation and each check (default: 5 times what a larger one took, 3 at least).",
 )
 @shared.strategy
 @shared.output("--output", "-o", type=shared.FILE, required=True, metavar="SMALL", help="Write it here.")

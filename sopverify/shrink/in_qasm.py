@@ -11,6 +11,7 @@ from sopverify.circuit.model import Circuit
 from sopverify.problem.wire_lists import Kind
 from sopverify.read.decoding import read_decoded
 from sopverify.read.qasm.source import Source
+from sopverify.report.witness_program import circuit_program
 from sopverify.shrink.sketch import Sketch, Step, Wire, plainer_angles, value_of_angle
 from sopverify.shrink.statements import NAME, branch_in, call_in, inlined, statements_of
 
@@ -148,10 +149,24 @@ class InQasm:
                     yield self._step(text.replace(inner, str(changed)), step.line)
 
 
-def is_program(circuit: Circuit) -> bool:
-    """Whether it has loops, subroutines or variables, which no cut of the text opens."""
+def flattened(circuit: Circuit) -> str | None:
+    """Plain OpenQASM 3 for a circuit with loops, subroutines or variables, or one that Qiskit refuses."""
     source = Source(circuit.name, circuit.source)
-    return source.version == 3 and not circuit.parameters and bool(_BEYOND_GATES.search(source.code))
+    is_program = source.version == 3 and _BEYOND_GATES.search(source.code)
+    is_wanted = not circuit.parameters and (is_program or _is_refused_by_qiskit(source))
+    return circuit_program(circuit) if is_wanted else None
+
+
+def _is_refused_by_qiskit(source: Source) -> bool:
+    from qiskit import QuantumCircuit, qasm3
+
+    try:
+        (QuantumCircuit.from_qasm_str if source.version == 2 else qasm3.loads)(source.text)
+    except ImportError:  # Its reader of OpenQASM 3 is a package of its own.
+        return False
+    except Exception:
+        return True
+    return False
 
 
 def _with_includes(source: Source) -> Iterator[tuple[int, str]]:

@@ -23,7 +23,7 @@ from sopverify.read.files import read_file
 from sopverify.read.layout import read_layout
 from sopverify.report.witness_program import circuit_program
 from sopverify.shrink.in_lines import InLines
-from sopverify.shrink.in_qasm import InQasm, is_program
+from sopverify.shrink.in_qasm import InQasm, flattened
 from sopverify.shrink.judge import Compiled
 from sopverify.shrink.sketch import Medium, Recoded
 from sopverify.worker.process import Worker
@@ -88,7 +88,8 @@ class OfFile:
         return Recoded(InQasm(replace(circuit, name=str(self._candidate))), str.encode)
 
     def flattened(self, circuit: Circuit) -> bytes | None:
-        return circuit_program(circuit).encode() if self._is_qasm and is_program(circuit) else None
+        text = flattened(circuit) if self._is_qasm else None
+        return text.encode() if text else None
 
 
 def _suffix(path: str) -> str:

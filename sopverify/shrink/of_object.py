@@ -19,8 +19,7 @@ from sopverify.errors import InputError
 from sopverify.problem.options import SETTINGS
 from sopverify.read.files import read_text
 from sopverify.report.failures import exhaustion
-from sopverify.report.witness_program import circuit_program
-from sopverify.shrink.in_qasm import InQasm, is_program
+from sopverify.shrink.in_qasm import InQasm, flattened
 from sopverify.shrink.judge import Compiled
 from sopverify.shrink.shrinker import DEFAULT_TIMEOUT, Shrinker
 from sopverify.shrink.sketch import Medium
@@ -101,7 +100,7 @@ class _OfObject:
         return InQiskit(written)
 
     def flattened(self, circuit: Circuit) -> str | None:
-        return circuit_program(circuit) if self._is_text and is_program(circuit) else None
+        return flattened(circuit) if self._is_text else None
 
 
 def _interrupted_after(seconds: float) -> AbstractContextManager[None]:

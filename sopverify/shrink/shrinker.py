@@ -45,7 +45,7 @@ class Subject(Protocol[Written]):
     def medium(self, written: Written, circuit: Circuit) -> Medium[Written]: ...
 
     def flattened(self, circuit: Circuit) -> Written | None:
-        """The circuit written out gate by gate, where its medium cannot get at them."""
+        """The circuit written out in plain gates, if it is not yet."""
 
 
 class Trial(NamedTuple, Generic[Written]):

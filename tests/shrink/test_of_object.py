@@ -60,6 +60,11 @@ def test_two_thousand_gates_shrink_to_the_pattern_in_few_compilations():
             replacing("sx", "x"),
             "qubit[1] data;\nsx data[0];\n",
         ),
+        (
+            "qubit[2] q; si q[1];",
+            lambda text: text + "z q[0];" * ("si q" in text or "sdg" in text),
+            "qubit[1] q;\nsdg q[0];\n",
+        ),
         ("h $2; cz $2, $7; x $4;", replacing("cz", "cx"), "cz $0, $1;\n"),
         (
             "qubit[6] q; ctrl(5) @ x q[0], q[1], q[2], q[3], q[4], q[5];",
@@ -72,7 +77,7 @@ def test_two_thousand_gates_shrink_to_the_pattern_in_few_compilations():
             "qubit[1] q;\nU(0, 0.01, 0) q[0];\n",
         ),
     ],
-    ids=["branch", "condition", "definition", "loop", "physical", "controls", "angles"],
+    ids=["branch", "condition", "definition", "loop", "dialect", "physical", "controls", "angles"],
 )
 def test_each_construct_is_opened_and_the_result_loads_in_qiskit(body, slip, small):
     assert shrink(HEADER_3 + body, slip) == HEADER_3 + small
