@@ -7,8 +7,7 @@ from contextlib import suppress
 from functools import partial
 
 from sopverify.budget import SECOND, Budget, GaveUp, OutOfWork
-from sopverify.decide.registry import METHODS
-from sopverify.evidence.finding import Finding
+from sopverify.decide.investigate import findings_of
 from sopverify.evidence.witness import Witness
 from sopverify.methods.diagrams.threads import leaving_no_threads
 from sopverify.methods.method import Task
@@ -22,6 +21,8 @@ _FIRST_ROUND = 0.04 * SECOND
 _GROWTH = 4
 _FEW_INPUTS = 7
 """Up to this many, dense arrays are quick, and find the simplest witness that there is."""
+_MANY_INPUTS = 19
+"""Beyond this no state vector fits, and the long witness of the frame sweep may be the only one."""
 
 _Finder = Callable[[Budget], Iterator[Witness]]
 
@@ -33,6 +34,8 @@ def find_witness(problem: Problem, budget: Budget, with_terms: bool = False) -> 
     """
     methods = ["state-vectors", "observables", "diagrams", "low-rank"]
     methods.insert(0 if len(problem.a.inputs) <= _FEW_INPUTS else len(methods), "dense")
+    if len(problem.a.inputs) > _MANY_INPUTS:
+        methods.append("frames")
     finders: dict[_Finder, int] = {partial(_by_method, method, problem): 1 for method in methods}
     if with_terms:  # The rules are sure to find one for a Clifford pair, and nothing else may.
         finders[partial(_by_terms, problem)] = 8
@@ -64,8 +67,8 @@ def _collect(witnesses: Iterator[Witness], found: list[Witness]) -> bool:
 
 
 def _by_method(name: str, problem: Problem, budget: Budget) -> Iterator[Witness]:
-    for finding in METHODS[name].search(Task(problem, _FLOOR), budget):
-        if isinstance(finding, Finding) and finding.witness and finding.lower > _FLOOR:
+    for finding in findings_of(name, Task(problem, _FLOOR), ("dense", "observables"), budget):
+        if finding.witness and finding.lower > _FLOOR:
             yield finding.witness
 
 

@@ -1,5 +1,6 @@
 """The lines at fault in a circuit that shares only its rotations with the original."""
 
+import math
 import random
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import pytest
 
 from sopverify.budget import Budget
 from sopverify.diagnose.frames.locate import locate
+from sopverify.diagnose.witness_search import find_witness
 from sopverify.methods.method import Task
 from tests.methods.blocks.pairs import dilation, turn
 from tests.methods.frames.networks import compiled_pair, random_rotations
@@ -48,6 +50,15 @@ def test_the_neighbours_of_a_dropped_gate_are_suspects(seed):
     (fault,), neighbour = located(seed, edit)
     assert neighbour in fault.lines_b
     assert len(fault.lines_b) <= 60
+
+
+def test_a_fault_deep_in_a_wide_circuit_has_a_witness():
+    rng = random.Random(3)
+    problem = compiled_pair(rng, random_rotations(rng, 24, 150), 24)
+    gates = list(problem.b.gates)
+    gates.insert(len(gates) // 2, turn("rz", 0, by=0.5))
+    witness = find_witness(replace(problem, b=dilation(gates, 24, outputs=problem.b.outputs)), Budget())
+    assert 0.01 < abs(witness.probability_a - witness.probability_b) <= math.sin(0.25) + 1e-6
 
 
 def test_a_sound_compilation_has_no_suspects():
