@@ -53,6 +53,7 @@ class Experiments:
             pair = sample[1]
         bits, is_measured = match_bits(a, b, options), options.observe == "basis"
         of_a, of_b = ([ports[side].position for ports in bits] for side in (0, 1))
+        self._is_measured = is_measured
         self._a = Marginals(first, pair.a, self.outputs, of_a, is_measured, budget)
         self._b = Marginals(second, pair.b, self.ends, of_b, is_measured, budget)
         self.idle_inputs, self.idle_starts = set(self._a.idle), set(self._b.idle)
@@ -76,13 +77,14 @@ class Experiments:
         """A lower bound for every layout that starts this input on an idle qubit of B.
 
         Run A with the qubit in either state. If B discards the qubit, it gives the same in both runs, and
-        so misses in one by half of what an output of A reacts. Else some output of B has that state's Z.
+        so misses in one by half of what an output of A reacts. Else some output of B is in that state,
+        or has at least its Z if the outputs are measured.
         """
         plain = dict.fromkeys(self.inputs, background)
         runs = self._a.of(plain, budget), self._a.of(plain | {qubit: mark}, budget)
         budget.spend(100)
         reaction = max(one.gaps(other).max(initial=0) for one, other in zip(*runs, strict=True))
-        errors = np.array([UNKNOWN, UNKNOWN, STATE_ROUNDING])
+        errors = np.array([UNKNOWN if self._is_measured else STATE_ROUNDING] * 2 + [STATE_ROUNDING])
         first, second = (
             run.qubits.gaps(Blochs(np.array(state.bloch()), errors))
             for run, state in zip(runs, (background, mark), strict=True)

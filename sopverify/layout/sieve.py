@@ -53,7 +53,7 @@ class _Pass(NamedTuple):
 
 _QUICK = _Pass(_BASIS, 2, 3)
 """Basis states are by far the cheapest to run, and tell all about arithmetic."""
-_THOROUGH = _Pass((*_BASIS, *_TILTED, _Contrast(ZERO, _ANY)), 48, 8)
+_THOROUGH = _Pass((*_BASIS, _Contrast(ZERO, _ANY), *_TILTED), 48, 8)
 
 
 class Survivor(NamedTuple):
@@ -219,7 +219,7 @@ class Sieve:
         """Marks the newest input alone, which has mostly been run before; and then all that are placed."""
         random = Random(len(placed))
         markings = [(background, {[*placed][-1]: mark}) for background, mark in contrasts]
-        for background, mark in contrasts[:3] if len(placed) > 1 else ():
+        for background, mark in contrasts[:4] if len(placed) > 1 else ():
             states = {qubit: State(random.uniform(0.3, 2.8), random.uniform(0, 6)) for qubit in placed}
             markings.append((background, states if mark == _ANY else dict.fromkeys(placed, mark)))
         for background, states in markings:
