@@ -88,14 +88,22 @@ class InQasm:
         registers = sketch.registers
         positions = {wire: k for wires in registers.values() for k, wire in enumerate(wires)}
         body = "".join(self._text(step, positions) + "\n" for step in sketch.steps)
-        named, kept = set(re.findall(NAME, body)), []
-        for name, text in reversed(self._declarations):
+        lines, needed = [self._header], self._needed_by(body)
+        for name, text in self._declarations:
             if name in registers:
-                kept.append(_SIZE.sub(f"[{len(registers[name])}]", text))
-            elif not name or (name in named and name not in self._registers):
-                kept.append(text)
-                named.update(re.findall(NAME, text))
-        return "".join(line + "\n" for line in (self._header, *reversed(kept)) if line) + body
+                lines.append(_SIZE.sub(f"[{len(registers[name])}]", text))
+            elif not name or (name in needed and name not in self._registers):
+                lines.append(text)
+        return "".join(line + "\n" for line in lines if line) + body
+
+    def _needed_by(self, body: str) -> set[str]:
+        """The names in it, and in their declarations. Some exporters use a gate before they define it."""
+        needed, new = set[str](), {"", *re.findall(NAME, body)}
+        while new:
+            needed |= new
+            texts = (text for name, text in self._declarations if name in new)
+            new = set(re.findall(NAME, " ".join(texts))) - needed
+        return needed
 
     def parts(self, step: Step, sketch: Sketch) -> Iterator[Sequence[Step]]:
         for statements in self._parts(self._text(step), sketch):

@@ -96,6 +96,11 @@ def test_a_stretch_is_shrunk_where_the_whole_stays_undecided(monkeypatch):
         shrink(random_circuit(1, 400, 20), str)
 
 
+def test_a_gate_may_be_used_before_its_definition():
+    text = f"{HEADER}gate outer a {{ inner a; }}\ngate inner a {{ s a; }}\nqreg q[2];\nh q[0];\nouter q[1];\n"
+    assert shrink(text, replacing(r"\bs ", "z ")) == f"{HEADER}qreg q[1];\ns q[0];\n"
+
+
 def test_gates_that_can_only_go_together():
     def even_x_only(text):
         assert text.count("x q") % 2 == 0
