@@ -12,7 +12,10 @@ def in_clifford_t(name, qubits):
     gates = ["h", "s", "sdg", "t", "tdg", "x", "z", "cx"]
     compiled = transpile(source, basis_gates=gates, seed_transpiler=1, qubits_initially_zero=False)
     # Even with no device, Qiskit turns swaps into a layout.
-    layout = compiled.layout and (compiled.layout.initial_index_layout(), compiled.layout.final_index_layout())
+    layout = compiled.layout and (
+        compiled.layout.initial_index_layout(),
+        compiled.layout.final_index_layout(),
+    )
     return Draft(_text(source), _text(compiled), list(TOLERANCE), layout=layout, qcec=dict(APPROXIMATELY))
 
 

@@ -90,7 +90,7 @@ _SIZES = {
     "surface code": (stabiliser.surface_code, (25, 25), (8, 25), (3, 3)),
     "memory experiment": (stabiliser.memory_experiment, (25, 25), (8, 25), (3, 3)),
     "routed": (compiled.resynthesised, (10, 64_000), (10, 6400), (3, 100)),
-    "long pipeline": (pipelines.long_evolution, (16, 100), (16, 10), (4, 2)),
+    "long pipeline": (pipelines.long_evolution, (16, 40), (16, 4), (4, 2)),
     "formula": (formulas.qft_formula, (32,), (10,), (4,)),
     "amplitude": (formulas.hidden_shift, (60, 100), (6, 10), (8, 4)),
 }

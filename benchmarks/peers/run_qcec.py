@@ -20,12 +20,12 @@ def answer(limit, otherwise=None, **settings):
     """`otherwise` has the settings of a weaker and slower question, for when the first is not proved."""
     deadline = time.monotonic() + limit
     found = _verify(deadline, **settings)
+    if found not in ("equivalent", "not_equivalent") and (left := deadline - time.monotonic()) > 0.1:
+        # The default portfolio can give up early, when its two incomplete checkers disagree.
+        second = _verify(deadline - left / 2 * bool(otherwise), **settings, method="alternating")
+        found = found if second == "unknown" else second
     if otherwise and found != "equivalent" and deadline - time.monotonic() > 0.1:
         return _verify(deadline, **settings | otherwise)
-    if found not in ("equivalent", "not_equivalent") and deadline - time.monotonic() > 0.1:
-        # The default portfolio can give up early, when its two incomplete checkers disagree.
-        second = _verify(deadline, **settings, method="alternating")
-        return found if second == "unknown" else second
     return found
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import chain
 from operator import attrgetter, call, itemgetter
 from typing import NamedTuple, TypeVar
@@ -20,8 +21,8 @@ _FEWEST_GATES_FOR_STIM = 20_000
 """Fewer take less time in Python than it takes to load Stim."""
 _GATES_PER_POSITION = 20
 _MOST_POSITIONS = 8192
-_REPEATS = 20
-"""With so many gates for each pair of wires, it pays to keep the text of each gate."""
+_MOST_TEXTS = 1 << 15
+"""With more distinct gates than this, looking one up costs as much as writing it."""
 
 _NAMES = {H: "H", X: "X", CX: "CX", CZ: "CZ"}
 _UNDOING_QUARTERS = ("I", "S_DAG", "Z", "S")
@@ -118,16 +119,23 @@ class _InverseText:
     def __init__(self, run: Run, lowest: int) -> None:
         self._form_of: Callable[[Kind], _Form] = _remembered(lambda kind: _undoing(run.backward_steps(kind)))
         self._label_of = {wire: str(at - lowest) for wire, at in run.positions.items()}.__getitem__
-        self._has_repeats = len(run.gates) > _REPEATS * len(run.positions) ** 2
-        self._text_of_one: Callable[[Operation], str] = _remembered(lambda gate: self._written([gate]))
+        self._texts: dict[int, str] = {}
+        """By the address of a gate. Repeated statements share one object, which the run keeps alive."""
 
     def __call__(self, gates: Sequence[Operation]) -> str:
-        return "".join(map(self._text_of_one, gates)) if self._has_repeats else self._written(gates)
+        texts = self._texts
+        if len(texts) > _MOST_TEXTS:
+            return self._written(gates, "")
+        with suppress(KeyError):
+            return "".join(map(texts.__getitem__, map(id, gates)))
+        new = {id(gate): gate for gate in gates if id(gate) not in texts}
+        texts.update(zip(new, self._written(list(new.values()), ";").split(";"), strict=True))
+        return "".join(map(texts.__getitem__, map(id, gates)))
 
-    def _written(self, gates: Sequence[Operation]) -> str:
+    def _written(self, gates: Sequence[Operation], separator: str) -> str:
         forms = list(map(self._form_of, map(kind_of, gates)))
         wires = chain.from_iterable(map(call, map(itemgetter(1), forms), map(_qubits_of, gates)))
-        return "".join(map(itemgetter(0), forms)) % tuple(map(self._label_of, wires))
+        return separator.join(map(itemgetter(0), forms)) % tuple(map(self._label_of, wires))
 
 
 def _undoing(steps: Sequence[CliffordStep]) -> _Form:

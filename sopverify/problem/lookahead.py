@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from operator import itemgetter
 from typing import NamedTuple
 
 from sopverify.circuit.gates import moved_qubits
@@ -11,6 +12,9 @@ from sopverify.problem.question import Port
 
 REWRITTEN = frozenset((MEASURE, RESET, ASSIGN, "swap"))
 """Without a condition, an operation of any other name only has its qubits renamed."""
+
+_CHUNK = 1024
+_name_of, _condition_of = (itemgetter(Operation._fields.index(name)) for name in ("name", "condition"))
 
 
 class Lookahead(NamedTuple):
@@ -55,9 +59,10 @@ def is_plain_swap(operation: Operation) -> bool:
 
 
 def _plain_prefix_length(operations: list[Operation]) -> int:
-    for index, operation in enumerate(operations):
-        if operation.name in REWRITTEN or operation.condition is not None:
-            return index
+    for start in range(0, len(operations), _CHUNK):
+        chunk = operations[start : start + _CHUNK]
+        if not REWRITTEN.isdisjoint(map(_name_of, chunk)) or any(map(_condition_of, chunk)):
+            return start + next(k for k, op in enumerate(chunk) if op.name in REWRITTEN or op.condition)
     return len(operations)
 
 

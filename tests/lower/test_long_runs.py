@@ -21,13 +21,13 @@ WIDTH = 4
 ALONE, PAIRED = ["h", "s", "sdg", "x", "y", "z", "sx", "id"], ["cx", "cy", "cz", "swap"]
 
 
-@pytest.fixture(autouse=True, params=["Python", "Stim", "Stim, with repeats"])
+@pytest.fixture(autouse=True, params=["Python", "Stim"])
 def every_run_is_long(request, monkeypatch):
     monkeypatch.setattr(wires, "_JOINT_MIN_GATES", 0)
     monkeypatch.setattr(long_runs, "_CHUNK", 16)
-    if request.param != "Python":
+    if request.param == "Stim":
         monkeypatch.setattr(long_runs, "_FEWEST_GATES_FOR_STIM", -1000)
-        monkeypatch.setattr(long_runs, "_REPEATS", 0 if "repeats" in request.param else 100)
+        monkeypatch.setattr(long_runs, "_MOST_TEXTS", 30)
 
 
 def random_circuit(rng, gates=90):
