@@ -68,3 +68,10 @@ def test_a_slip_search_that_was_cut_short_is_not_started_again(monkeypatch):
     a = ["h q[0];", "cx q[0], q[1];", "s q[1];", "cx q[1], q[2];", "cx q[2], q[3];"] * 500
     assert not compared(a, [line.replace("s q", "h q") for line in a])
     assert len(calls) == 1
+
+
+def test_a_gate_that_explains_part_of_the_difference_is_not_pinned():
+    gates = "h q[{0}]; cx q[{0}], q[1]; t q[1]; ry(0.4) q[{1}]; cx q[1], q[{1}]; rx(0.2) q[1];"
+    faults = compared([gates.format(0, 2)], [gates.format(2, 0)]).faults
+    assert faults
+    assert not any(fault.is_pinned for fault in faults)

@@ -22,7 +22,7 @@ _MAX_SIGHTINGS = 150
 
 
 def locate(task: Task, budget: Budget) -> tuple[Fault, ...]:
-    """Nothing, unless a few narrow faults explain all the difference."""
+    """Pinned only if a few narrow faults explain all the difference."""
     problem = task.problem
     if problem.parameters:
         return ()
@@ -60,12 +60,21 @@ def _several(pairing: Pairing, budget: Budget) -> tuple[Fault, ...]:
     noise = _noise(pairing.error(sweep, budget))
     passages = [Passage(*step) for step in sweep.steps]
     pinner, faults = Pinner(pairing.target.side, 4 * noise, budget), []
+    is_whole = True
     for extra in extras:
         terms = on_wires(extra.rotations, extra.undo, list(sweep.pending), noise)
         spots = list(_spots(terms, passages, extra.step, noise, pinner, budget)) if terms else []
         if fault := _fault(pairing, spots, _MAX_LINES // len(extras)):
             faults.append(fault)
-    return tuple(faults)
+        elif extra.size > 4 * noise:
+            is_whole = False
+    return tuple(faults if is_whole else map(_as_partial, faults))
+
+
+def _as_partial(fault: Fault) -> Fault:
+    """Some of the difference was placed nowhere, so mending this would not be enough."""
+    description = fault.description and f"{fault.description}, among other differences"
+    return replace(fault, description=description, is_pinned=False)
 
 
 def _noise(error: float) -> float:
