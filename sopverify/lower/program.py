@@ -10,6 +10,7 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, Step, local_steps
 from sopverify.circuit.model import Operation
 from sopverify.linalg.tableau import CX, CZ, QUARTERS, CliffordStep, H, X
+from sopverify.packed.products import MAX_FACTORS
 from sopverify.packed.rounding import denoise
 
 
@@ -51,9 +52,14 @@ class Programs(dict[Kind, Program]):
                 step = Step(PHASE, step.qubits, -angle if self._conjugate else angle)
                 rounded += change
             steps.append(step)
-        work = 3 + sum(2 << min(len(step.qubits), 6) for step in steps)
+        work = 3 + sum(_work_on(len(step.qubits)) for step in steps)
         program = self[kind] = Program(steps, _backward_clifford_steps(steps), rounded, work)
         return program
+
+
+def _work_on(wires: int) -> int:
+    """A narrow step is a phase on each subset of its wires. A wide one makes two variables for each wire."""
+    return 2 << wires if wires <= MAX_FACTORS else 100 * wires
 
 
 def _backward_clifford_steps(steps: list[Step]) -> tuple[CliffordStep, ...] | None:
