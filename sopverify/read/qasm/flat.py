@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from itertools import accumulate, compress, count, islice
-from operator import itemgetter, not_
+from operator import not_
 from typing import Any
 
 from sopverify.read.qasm import nodes
@@ -17,8 +17,6 @@ from sopverify.read.refusal import Refusal
 
 _CHUNK = 1 << 13
 _FEW_STATEMENTS = 32
-
-_line_ends_of, _operation_of = itemgetter(0), itemgetter(1)
 
 
 class FlatRunner:
@@ -74,16 +72,20 @@ class FlatRunner:
     def _add_at_once(self, statements: list[str], memo: Memo, line: int) -> bool:
         """Adds all the statements if each is plainly one operation, so that none can affect another."""
         known: list[Any] = list(map(memo.statements.get, statements))
-        for index in compress(count(), map(not_, known)):
+        for index in () if all(known) else compress(count(), map(not_, known)):
             text = statements[index]
             known[index] = memo.statements.get(text) or recombined(text, memo)
             if not known[index]:
                 return False
-        operations = list(map(_operation_of, known))
+        operations = [statement[1] for statement in known]
         if not all(operations):
             return False
         self._builder.operations += operations
-        self._builder.lines += islice(accumulate(map(_line_ends_of, known), initial=line), 1, None)
+        line_ends = [statement[0] for statement in known]
+        if line_ends.count(1) == len(known):
+            self._builder.lines += range(line + 1, line + 1 + len(known))
+        else:
+            self._builder.lines += islice(accumulate(line_ends, initial=line), 1, None)
         return True
 
     def _usable_memo(self) -> Memo:
