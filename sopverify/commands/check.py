@@ -38,8 +38,11 @@ def question_for(a: Circuit | Term, b: Circuit | Term, options: Options, layout:
         raise Rejected("there are no proofs for terms and diagrams")
     require(not (a.has_loops or b.has_loops), "there are no proofs for loops that depend on measurements")
     require(not options.postselect, "there are no proofs for post-selection")
-    if options.layout == "auto" and (layout is not None or not (a.layout or b.layout)):
-        options = replace(options, layout=_layout_of(layout))
+    if options.layout == "auto":
+        # As in the search. Left as "auto", the option would change which file a name of wires is for.
+        is_carried = layout is None and (a.layout or b.layout)
+        placed = None if is_carried else _layout_of(layout)
+        options = replace(options, layout=placed, match=options.match or "position")
     b, notes, warnings = with_shared_parameters(a, b)
     question = align(a, b, options)
     if question.problem.is_pure and not options.exact_phase:

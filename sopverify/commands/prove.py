@@ -11,6 +11,7 @@ from sopverify.commands.check import question_for
 from sopverify.decide.result import Result
 from sopverify.errors import InputError
 from sopverify.problem.options import Options
+from sopverify.problem.question import Question
 from sopverify.proof.checker import digest_of
 from sopverify.proof.fields import Rejected, require
 from sopverify.proof.file import FORMAT, MAX_BYTES, MAX_LINE_BYTES, VERSION, lines_of
@@ -35,6 +36,10 @@ def add_proof(result: Result, a: Circuit | Term, b: Circuit | Term, options: Opt
     result.warnings += (f"No proof was written: {reason}.",)
 
 
+def _ports(question: Question) -> object:
+    return [(side.inputs, side.outputs) for side in (question.a, question.b)]
+
+
 def _proof_of(
     result: Result, a: Circuit | Term, b: Circuit | Term, options: Options, budget: Budget
 ) -> bytes:
@@ -45,7 +50,9 @@ def _proof_of(
     if is_carried and options.layout in (None, "auto"):
         # A carried layout can say more than its lists do: which outputs are garbage.
         with suppress(InputError):
-            layout = None if question_for(a, b, options).layout == result.layout else layout
+            carried = question_for(a, b, options)
+            is_decided = options.layout is None or _ports(carried) == _ports(result.question or carried)
+            layout = None if is_decided and carried.layout == result.layout else layout
     question = question_for(a, b, options, layout)
     # The last stage decided, or else left the rest that was decided.
     stages = [stage for stage in reversed(result.stages) if not stage.name.endswith("on the rest")]

@@ -7,6 +7,7 @@ from typing import Any
 _MAX_INDEX = 1 << 40
 _MAX_INTEGER_BITS = 4096
 _MAX_REAL = 1e6
+MAX_TABLE_BITS = 1 << 32
 
 
 class Rejected(Exception):
@@ -16,6 +17,11 @@ class Rejected(Exception):
 def require(condition: object, complaint: str) -> None:
     if not condition:
         raise Rejected(complaint)
+
+
+def require_room(rows: int, columns: int) -> None:
+    """For a table of bits. It grows as the square of the file, which could so use up all memory."""
+    require(rows * columns <= MAX_TABLE_BITS, "it needs more memory than a proof may")
 
 
 def listed(value: Any, length: int | None = None) -> list[Any]:

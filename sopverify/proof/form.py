@@ -15,6 +15,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from sopverify.circuit.angle import Angle
+from sopverify.proof.fields import require_room
 from sopverify.proof.gates import EIGHTHS, members, named, nearest
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ class Limits(NamedTuple):
 
 class Form:
     def __init__(self, width: int, zeros: int, limits: Limits) -> None:
+        require_room(width, width)
         self.of_x: list[Pauli] = [(1 << wire, 0, 0) for wire in range(width)]
         self.of_z: list[Pauli] = [(0, 1 << wire, 0) for wire in range(width)]
         """C†·X·C and C†·Z·C for each wire."""
@@ -79,6 +81,7 @@ class Form:
                         self._add(axis, rest)
 
     def push(self, axis: Pauli, angle: Angle) -> None:
+        require_room(self._height, len(self.of_x))
         self.rows[self._height] = axis, angle
         self._about[axis].append(self._height)
         self._toggle(self._height, axis)

@@ -21,6 +21,7 @@ QUARTER = PI / 2
 EIGHTHS = tuple(Angle.of_pi(count, 4) for count in range(8))
 
 _MAX_EXPANDED_CONTROLS = 8
+_MAX_KEPT_WIRES = 4
 
 
 class Turn(NamedTuple):
@@ -167,8 +168,16 @@ class Named:
         shifted = (Turn(x << count, z << count, angle) for x, z, angle in self.turns)
         return [part for turn in shifted for part in controlled(turn, values)]
 
-    @cached_property
+    @property
     def unitary(self) -> Unitary:
+        """A wide one is not kept: a few bytes of a proof would hold on to megabytes."""
+        return self._kept_unitary if self.width <= _MAX_KEPT_WIRES else self._new_unitary()
+
+    @cached_property
+    def _kept_unitary(self) -> Unitary:
+        return self._new_unitary()
+
+    def _new_unitary(self) -> Unitary:
         from sopverify.proof.matrices import of_turns
 
         require(not any(angle.atoms and angle.parameters for angle in self.angles), "an angle is free")

@@ -156,6 +156,8 @@ def distance(first: Unitary, second: Unitary, classical: int, kept: int) -> tupl
     discarded, and the narrower side gets more of those in |0>. W acts on them, under the control of the
     measured ones. Any such W will do, so how it is chosen needs no argument.
     """
+    if not kept:  # Some W takes any isometry to any other.
+        return 0.0, 0.0
     size, columns = max(len(first.matrix), len(second.matrix)) >> kept, first.matrix.shape[1]
     if size == 1 and not classical:
         phase = _best_phase(first.matrix, second.matrix)
@@ -169,12 +171,16 @@ def distance(first: Unitary, second: Unitary, classical: int, kept: int) -> tupl
 
 
 def _best_phase(first: Array, second: Array) -> float:
-    """That of the overlap. Where the gap matters, the middle of the eigenvalues is up to twice as good."""
+    """That of the overlap. Where the gap matters, the middle of the eigenvalues is up to twice as good.
+
+    Their sines come from a Hermitian matrix. The general routine takes seconds, and cannot be interrupted.
+    """
     phase = cmath.phase(np.vdot(second, first))
     turned = cmath.rect(1, phase) * second
     if _frobenius(first - turned) < _NEGLIGIBLE:
         return phase
-    angles = np.angle(np.linalg.eigvals(turned.conj().T.dot(first)))
+    ratio = turned.conj().T.dot(first)
+    angles = np.arcsin(np.linalg.eigvalsh((ratio - ratio.conj().T) / 2j).clip(-1, 1))
     return phase + float(angles.max() + angles.min()) / 2
 
 

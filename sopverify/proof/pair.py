@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sopverify.circuit.angle import ZERO, Angle
 from sopverify.problem.problem import Dilation, Problem
-from sopverify.proof.fields import bit, index, indices, integer, listed, real, require
+from sopverify.proof.fields import bit, index, indices, integer, listed, real, require, require_room
 from sopverify.proof.gates import Named
 
 if TYPE_CHECKING:
@@ -23,12 +23,18 @@ if TYPE_CHECKING:
     """A gate, and the wires that it is on."""
 
 _ID = Named("id")
+MAX_ENTRIES = 1 << 26
+"""Of all the matrices that are gates of one side."""
 
 
 class Gate(NamedTuple):
     kind: Named | Unitary
     ins: Sequence[int]
     outs: Sequence[int]
+
+    @property
+    def entries(self) -> int:
+        return 0 if isinstance(self.kind, Named) else 1 << 2 * len(self.ins)
 
 
 @dataclass
@@ -47,6 +53,8 @@ class Side:
     gate_count: int = 0
     edge_count: int = 0
     """Gates and edges are numbered as they are made."""
+    _new_entries: int = 0
+    """Those added since the entries of all gates were last counted."""
 
     def new_edges(self, count: int) -> list[int]:
         self.edge_count += count
@@ -55,6 +63,10 @@ class Side:
     def add(self, gate: Gate) -> None:
         self.gates[self.gate_count] = gate
         self.gate_count += 1
+        self._new_entries += gate.entries
+        if self._new_entries > MAX_ENTRIES // 4:
+            self._new_entries, held = 0, sum(one.entries for one in self.gates.values())
+            require(held <= MAX_ENTRIES, "its matrices need more memory than a proof may")
 
     def take(self, numbers: Sequence[int], wire_of: dict[int, int]) -> Iterator[Placed]:
         """Removes gates in an order in which they can act. `wire_of` holds the edges reached so far."""
@@ -76,7 +88,10 @@ class Side:
         """
         wire_of = {edge: wire for wire, edge in enumerate(ins)}
         gates = list(self.take(numbers, wire_of))
-        require(wire_of.keys() == set(outs) and wire_of.keys().isdisjoint(ins), "the gates have other edges")
+        # An edge of `ins` that one of these gates makes would have lost its wire.
+        are_outs = len(ins) == len(outs) and wire_of.keys() == set(outs)
+        require(are_outs and wire_of.keys().isdisjoint(ins), "the gates have other edges")
+        require_room(len(ins), len(ins))
         sources = [1 << wire for wire in range(len(ins))]
         for _, wires in gates:
             if len(wires) > 1:

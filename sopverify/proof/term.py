@@ -14,7 +14,7 @@ from __future__ import annotations
 from collections import Counter
 
 from sopverify.circuit.angle import ZERO, Angle
-from sopverify.proof.fields import require
+from sopverify.proof.fields import require, require_room
 from sopverify.proof.gates import EIGHTHS, members, nearest
 
 
@@ -39,6 +39,7 @@ class Term:
     def new_variable(self) -> int:
         """It takes the number that was freed last, or else the next one."""
         if not self._free_variables:
+            self._require_room()
             self._free_variables.append(len(self._holders))
             for table in (self._quarters, self._neighbours, self._holders):
                 table.append(0)
@@ -47,10 +48,14 @@ class Term:
 
     def new_row(self, parity: int) -> int:
         if not self._free_rows:
+            self._require_room()
             self._free_rows.append(len(self.rows))
             self.rows.append(0)
         self.add_to_row(self._free_rows[-1], parity)
         return self._free_rows.pop()
+
+    def _require_room(self) -> None:
+        require_room(len(self._holders) + len(self.rows), len(self._holders))
 
     def add_to_row(self, row: int, offset: int) -> None:
         self.rows[row] ^= offset

@@ -78,6 +78,15 @@ def test_a_carried_layout_may_have_garbage(tmp_path, proved):
         assert sopverify("check", proved(a, b, *written), a, b, *checked).status == 0
 
 
+@pytest.mark.parametrize("body", ["s q[0]; h q[1];", "t q[0]; s q[1];"])
+def test_a_name_is_for_the_same_file_as_in_the_search(tmp_path, proved, body):
+    """Under the carried layout it is B's, and under any other A's. Each pair passes in one of these ways."""
+    a, b = qasm(tmp_path / "a.qasm", "h q[0]; t q[1];"), qasm(tmp_path / "b.qasm", body)
+    a.write_text("// i 1 0\n// o 1 0\n" + a.read_text())
+    arguments = a, b, "--layout", "auto", "--garbage", "q[0]"
+    assert sopverify("check", proved(*arguments), *arguments).status == 0
+
+
 @pytest.mark.parametrize(
     ("b", "weaker", "stronger"),
     [

@@ -4,6 +4,7 @@ import pytest
 
 from sopverify.commands.check import question_for
 from sopverify.problem.options import Options
+from sopverify.proof import fields, pair
 from sopverify.proof.checker import Checker
 from sopverify.proof.fields import Rejected
 from sopverify.read.files import read_text
@@ -68,6 +69,8 @@ def paths(*rules):
         ("t q;", [["expand", 1, [0], [0], [1], []]], "not the old ones"),
         ("s q;", [["expand", 1, [0], [0], [1], []]], "not the old ones"),
         ("x q;", [["rewrite", 1, [0], [0], [0], []]], "other edges"),
+        ("x q; z q;", [["rewrite", 1, [0, 1], [0, 1], [2], []]], "other edges"),
+        ("x q; z q;", [["fuse", 1, [0, 1], [0, 1], [2]]], "other edges"),
         ("x q;", [["rewrite", 1, [0], [0], [1], [[[1], ONE]]]], "wrong wires"),
         ("x q;", [["rewrite", 1, [0], [0], [1], [[[0, 0], "swap", [], []]]]], "repeated"),
         ("x q;", [["rewrite", 1, [0], [0], [1], [[[0], "rz", [[[0, 1, 0]]], []]]]], "an angle"),
@@ -76,7 +79,7 @@ def paths(*rules):
         ("x q;", [["fuse", 1, [0], [0], [1]], PATHS, ["gates", 1, [1]]], "a matrix cannot"),
         ("x q;", [["part", [], [0], [], [0]]], "reach the end"),
         ("x q;", [["part", [], [], [0], [0]]], "other inputs"),
-        ("x q;", [["part", [], [0], [0], [0]], PATHS, ["equal"]], "at most 1.41"),
+        ("x q;", [["part", [], [0], [0], [0]], PATHS, ["equal"]], "at most [12]"),
     ],
 )
 def test_on_one_wire(b, steps, complaint):
@@ -132,3 +135,30 @@ def test_the_global_phase_counts_when_it_is_asked_for():
     for step in (["idle", 0], rotations()[0], ["expand", 0, [], [], [], []]):
         with pytest.raises(Rejected, match="global phase"):
             bound("", "gphase(0.3);", [step], exact_phase=True)
+
+
+@pytest.mark.parametrize(
+    ("b", "steps"),
+    [
+        ("", [*[["idle", 0]] * 10, ["rotations", 0, list(range(1, 11)), [], [], EXACT]]),
+        ("t q; h q;" * 110, [rotations()[0], ["gates", 1, list(range(220))]]),
+        ("h q;" * 10, [PATHS, ["gates", 1, list(range(10))]]),
+        ("h q;" * 10, [["fuse", 1, [k], [k], [k + 1]] for k in range(10)]),
+    ],
+)
+def test_a_short_proof_cannot_ask_for_all_memory(monkeypatch, b, steps):
+    monkeypatch.setattr(fields, "MAX_TABLE_BITS", 100)
+    monkeypatch.setattr(pair, "MAX_ENTRIES", 32)
+    with pytest.raises(Rejected, match="more memory"):
+        bound("", b, steps)
+
+
+def test_matrices_that_are_gone_take_no_room(monkeypatch):
+    monkeypatch.setattr(pair, "MAX_ENTRIES", 32)
+    steps = [["fuse", 1, [k], [0], [1]] for k in range(20)]
+    assert bound("", "id q;", [*steps, ["part", [], [0], [20], [0]], PATHS, ["equal"]]) < 1e-12
+
+
+def test_a_part_with_no_outputs_costs_nothing():
+    steps = [["part", [], [1], [0, 1], [1]], PATHS, ["join", 0, 0], ["sum", 1, 0], ["equal"]]
+    assert bound("", "h q[1]; t q[1];", steps, qubits=2, garbage=("q[1]",)) == 0
