@@ -26,6 +26,10 @@ class Message(NamedTuple):
     """The work since its last message."""
 
 
+class NoChild(Exception):
+    """The system has no room for another process."""
+
+
 class _Child(NamedTuple):
     process: int
     orders: int
@@ -74,7 +78,13 @@ class Children:
                 _send(self._running[name].orders, work)
             return
         (orders_out, orders_in), (answers_out, answers_in) = os.pipe(), os.pipe()
-        if not (process := os.fork()):
+        try:
+            process = os.fork()
+        except OSError as error:
+            for pipe in (orders_out, orders_in, answers_out, answers_in):
+                os.close(pipe)
+            raise NoChild from error
+        if not process:
             os.close(orders_in)
             self._serve(name, work, orders_out, answers_in)
         self._running[name] = _Child(process, orders_in, answers_out)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain
 
@@ -34,8 +35,10 @@ def run(
             from sopverify.decide.children import can_fork
 
             if can_fork():
+                may_fork = False  # If the system refuses a child, the methods that are left take turns.
                 yield from _in_children(chain([step], steps), attempts, budget, progress)
-                return
+                budget.spend(0)
+                continue
         attempt = attempts[step.method]
         work = step.work if len(attempts) > 1 else math.inf
         # Here a method cannot be paused. Starting it again with twice the work costs a constant factor.
@@ -72,12 +75,12 @@ class _Turn:
 def _in_children(
     steps: Iterator[Step], attempts: dict[str, Attempt], budget: Budget, progress: Progress
 ) -> Generator[tuple[str, Report]]:
-    from sopverify.decide.children import Children, core_count
+    from sopverify.decide.children import Children, NoChild, core_count
 
     turns: deque[_Turn] = deque()
     busy: dict[str, _Turn] = {}
     cores, patience = core_count(), _PATIENCE * budget.remaining()
-    with Children(attempts, budget) as children:
+    with suppress(NoChild), Children(attempts, budget) as children:
         while budget.remaining():
             for turn in chain(list(turns), _added(steps, turns)):
                 name = turn.step.method

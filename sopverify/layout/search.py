@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 _MAX_PLACEMENTS = 5040
 _FIRST_EFFORT = 2 * SECOND
 """The work for each proposal and each trial. A way that is cut short is tried again with more."""
+_FRESH_OUTPUT = 0.5
+"""How far at least an output that stays |0> is from one of a circuit that cannot forget its input."""
 _SIEVE_SHARES = 4
 """The sieve runs many experiments, and goes through them again whenever it starts anew."""
 
@@ -55,9 +57,14 @@ class LayoutSearch:
         self._roles = roles_of(a, b, replace(options, layout="auto"))
         self._qubit_count = len(self._roles[0].data)
         self._places = list(self._roles[1].data)
+        self._omitted = 1.0
+        """A lower bound for the layouts that use more idle qubits than `_places` has."""
         if not b.qubit_registers:
             # Idle `$n` qubits. If A can forget its input, it may start on some and end on others.
-            idle_count = self._qubit_count * (2 if self._may_forget() else 1)
+            needs_both = self._may_forget() or options.tolerance >= _FRESH_OUTPUT
+            if options.input == "any" and not needs_both:
+                self._omitted = _FRESH_OUTPUT
+            idle_count = self._qubit_count * (2 if needs_both else 1)
             self._places += range(b.qubit_count, b.qubit_count + idle_count)
         self._experiments: Experiments | None = None
         """Kept from round to round, with all that has been simulated."""
@@ -66,7 +73,7 @@ class LayoutSearch:
         self._zero_input_is_weaker = not options.postselect or options.input == "zero"
 
     def _may_forget(self) -> bool:
-        """Else A takes the maximally mixed state to itself, so that any output can be |1>."""
+        """Else A takes the maximally mixed state to itself, so that any output is |1> half of the time."""
         a, roles = self._a, self._roles[0]
         has_fresh_qubits = roles.zero or len(roles.data) < a.qubit_count or a.scratch_qubit_count
         feeds_back = any(operation.name == RESET or operation.condition for operation in a.operations)
@@ -85,6 +92,7 @@ class LayoutSearch:
         best = trial.dossier.best
         if best.proves(self._options.tolerance):
             best.lower, best.differs = 0.0, False  # A layout that was not tried may be closer still.
+        best.lower = min(best.lower, self._omitted)
         return trial
 
     def _search(self) -> Trial:

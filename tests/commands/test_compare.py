@@ -202,3 +202,9 @@ def test_a_verdict_survives_a_failure_to_explain_it(error, monkeypatch):
 def test_parameters_that_do_not_pair_up_get_a_warning():
     a, b = (circuit(f"input float {name}; qubit q; rz({name}) q;") for name in ("u", "u_0"))
     assert "only B has u_0" in compare(a, b, Options()).warnings[0]
+
+
+def test_auto_layout_may_end_on_idle_qubits_when_the_tolerance_is_wide():
+    """A leaves both qubits maximally mixed. That is 3/4 from two fresh qubits, and 7/8 with one kept."""
+    a, b = circuit("qubit[2] q; measure q; h q; measure q;"), circuit("x $0;")
+    assert compare(a, b, Options(layout="auto", tolerance=0.76))

@@ -154,6 +154,14 @@ def test_children_that_the_system_buries_are_no_fault(forking):
         signal.signal(signal.SIGCHLD, handler)
 
 
+def test_the_methods_take_turns_when_the_system_refuses_a_child(forking, monkeypatch):
+    def refuses():
+        raise BlockingIOError
+
+    monkeypatch.setattr(os, "fork", refuses)
+    assert race({"first": stuck, "second": proves_after(SECOND, "in turns")}).best.reason == "in turns"
+
+
 def test_a_child_that_counts_no_work_cannot_hold_an_answer_back_for_good(forking):
     assert race({"silent": lambda _: time.sleep(600), "second": proves}, Budget(2)).is_settled
 

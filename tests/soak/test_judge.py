@@ -49,5 +49,5 @@ def test_a_false_finding_is_caught_though_another_method_answers_first(monkeypat
     liar = SimpleNamespace(
         title="", takes={False}, applies=lambda _: True, search=lambda *_: [Finding(upper=0.5)]
     )
-    monkeypatch.setitem(METHODS, "dense", liar)
-    assert judge.judge(case).kind == "wrong upper bound (dense alone)"
+    monkeypatch.setitem(METHODS, "liar", liar)
+    assert judge.judge(case).kind == "wrong upper bound (liar alone)"

@@ -89,7 +89,7 @@ def test_time_is_kept_for_the_page(tmp_path, monkeypatch, refuted):
     limits = []
     monkeypatch.setattr(
         "sopverify.commands.compare.compare",
-        lambda a, b, options, _: limits.append(options.timeout) or refuted,
+        lambda a, b, options, *_, **__: limits.append(options.timeout) or refuted,
     )
     for more in ([], ["--html", tmp_path / "p"]):
         sopverify("equiv", *BUGGY, "--timeout", "100000", *more)
