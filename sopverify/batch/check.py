@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from sopverify.api.arguments import options_within
 from sopverify.api.work import Unread, import_the_verifier, read
-from sopverify.batch.pair import Entry, Pair
+from sopverify.batch.pair import BatchPair, Entry
 from sopverify.budget import Budget, GaveUp
 from sopverify.errors import InputError
 from sopverify.report.batch.outcome import Outcome
@@ -27,7 +27,7 @@ def new_worker() -> Worker:
     return Worker(import_the_verifier)
 
 
-def check_in(worker: Worker, pair: Pair) -> Outcome:
+def check_in(worker: Worker, pair: BatchPair) -> Outcome:
     started, options = monotonic(), pair.options
     try:
         return worker.call(_check, pair, seconds=options.timeout + _GRACE_SECONDS, memory_mb=pair.memory_mb)
@@ -38,7 +38,7 @@ def check_in(worker: Worker, pair: Pair) -> Outcome:
     return replace(outcome, seconds=monotonic() - started)
 
 
-def _check(pair: Pair) -> Outcome:
+def _check(pair: BatchPair) -> Outcome:
     from sopverify.commands.compare import compare
     from sopverify.read.layout import read_layout
 

@@ -12,7 +12,7 @@ from time import monotonic
 from sopverify import __version__
 from sopverify.batch.check import check_in, new_worker
 from sopverify.batch.copies import place_under, unpack, with_includes
-from sopverify.batch.pair import Pair
+from sopverify.batch.pair import BatchPair
 from sopverify.errors import InputError
 from sopverify.report.batch.outcome import Outcome
 
@@ -44,7 +44,7 @@ class Cluster:
         """How many pairs to have under way, so that no worker waits."""
         return max(_FEWEST_IN_FLIGHT, 2 * int(sum(self._client.nthreads().values())))
 
-    def check(self, pair: Pair) -> Outcome:
+    def check(self, pair: BatchPair) -> Outcome:
         """Dask gives the task of a worker that dies to another, and raises if it kills several."""
         future = self._client.submit(PackedPair(pair), pure=False)
         while True:
@@ -67,7 +67,7 @@ class Cluster:
 class PackedPair:
     """A pair with the content of its files. Calling it, on any machine, checks it."""
 
-    def __init__(self, pair: Pair) -> None:
+    def __init__(self, pair: BatchPair) -> None:
         self.pair = pair
         self.paths = {path: os.path.abspath(path) for path in (pair.a, pair.b, pair.layout_file) if path}
         self.files = with_includes(self.paths)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from sopverify.batch.copies import place_under, unpack, with_includes
 from sopverify.batch.discovery import LAYOUT_SUFFIX, layout_beside, stem_of
-from sopverify.batch.pair import Pair
+from sopverify.batch.pair import BatchPair
 from sopverify.budget import GaveUp
 from sopverify.errors import InputError
 from sopverify.report.destination import refuse_to_overwrite, writing
@@ -51,7 +51,7 @@ class Compiler:
             )
         return Compiler(tuple(words), keep)
 
-    def compiled(self, worker: Worker, pair: Pair, folder: Path) -> Pair:
+    def compiled(self, worker: Worker, pair: BatchPair, folder: Path) -> BatchPair:
         """The pair with its second file, made in the empty `folder`. Raises InputError if there is none."""
         source = os.path.abspath(pair.a)
         output = place_under(folder, source)
@@ -76,7 +76,7 @@ class Compiler:
         self._keep_copies(pair, output, layout_file)
         return replace(pair, b=str(output), layout_file=layout_file or pair.layout_file)
 
-    def output_name(self, pair: Pair) -> str:
+    def output_name(self, pair: BatchPair) -> str:
         """What reports call the compiler's output."""
         if self.keep is None:
             return f"{pair.a} (compiled)"
@@ -85,7 +85,7 @@ class Compiler:
         ]
         return str(Path(self.keep, *parts))
 
-    def _keep_copies(self, pair: Pair, output: Path, layout_file: str) -> None:
+    def _keep_copies(self, pair: BatchPair, output: Path, layout_file: str) -> None:
         if self.keep is None:
             return
         with writing(self.output_name(pair)) as copy:

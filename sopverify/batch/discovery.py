@@ -8,14 +8,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from sopverify.batch.pair import Pair
+from sopverify.batch.pair import BatchPair
 from sopverify.errors import InputError
 
 SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".qpy", ".stim", ".qc", ".real", ".quipper", ".sop", ".zh.json")
 LAYOUT_SUFFIX = ".layout.json"
 
 
-def pairs_of_directories(before: str, after: str, settings: Mapping[str, Any]) -> list[Pair]:
+def pairs_of_directories(before: str, after: str, settings: Mapping[str, Any]) -> list[BatchPair]:
     firsts, seconds = _circuit_files(before, after), _circuit_files(after, before)
     partners = _partners(firsts, seconds)
     pairs = []
@@ -23,19 +23,19 @@ def pairs_of_directories(before: str, after: str, settings: Mapping[str, Any]) -
         a, b = str(Path(before, name)), str(Path(after, partners.get(name, name)))
         if name in partners:
             layout = layout_beside(b)
-            pairs.append(Pair.of(name, a, b, {**settings, "layout": layout} if layout else settings))
+            pairs.append(BatchPair.of(name, a, b, {**settings, "layout": layout} if layout else settings))
         else:
             present, absent = (a, b) if os.path.lexists(a) else (b, a)
             problem = InputError(
                 f"its partner {absent} is missing", "Add that file, or remove this one.", present
             )
-            pairs.append(Pair.of(name, a, b, settings, problem))
+            pairs.append(BatchPair.of(name, a, b, settings, problem))
     return _some(pairs, f"{before} or {after}")
 
 
-def pairs_to_compile(directory: str, settings: Mapping[str, Any], keep: str | None) -> list[Pair]:
+def pairs_to_compile(directory: str, settings: Mapping[str, Any], keep: str | None) -> list[BatchPair]:
     names = _circuit_files(directory, keep)
-    return _some([Pair.of(name, str(Path(directory, name)), "", settings) for name in names], directory)
+    return _some([BatchPair.of(name, str(Path(directory, name)), "", settings) for name in names], directory)
 
 
 def layout_beside(circuit: str) -> str:
@@ -82,7 +82,7 @@ def _refuse(error: OSError) -> NoReturn:
     raise InputError(f"cannot list the directory: {error.strerror}", file=error.filename) from error
 
 
-def _some(pairs: list[Pair], where: str) -> list[Pair]:
+def _some(pairs: list[BatchPair], where: str) -> list[BatchPair]:
     if not pairs:
         remedy = (
             f"A batch takes the files that end in {', '.join(SUFFIXES)}. An empty one would prove nothing."

@@ -8,14 +8,14 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
-from sopverify.batch.pair import Entry, Pair
+from sopverify.batch.pair import BatchPair, Entry
 
 _HEADER = struct.Struct("!6s4xQ")
 _LEAST_BYTES_PER_CIRCUIT = 30
 
 
-def by_entry(pairs: Iterable[Pair]) -> list[Pair]:
-    expanded: list[Pair] = []
+def by_entry(pairs: Iterable[BatchPair]) -> list[BatchPair]:
+    expanded: list[BatchPair] = []
     for pair in pairs:
         length = 1 if pair.problem else _length(pair.a)
         entries = (replace(pair, name=f"{pair.name}[{k}]", entry=Entry(k, length)) for k in range(length))

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from sopverify.batch.discovery import layout_beside
-from sopverify.batch.pair import Pair
+from sopverify.batch.pair import BatchPair
 from sopverify.errors import InputError
 from sopverify.problem.options import SETTINGS
 
@@ -25,7 +25,7 @@ _PAIR_KEYS = dict.fromkeys(("name", "a", "b"), _TEXT) | _OPTIONS
 _EXAMPLE = 'List each pair as:\n[[pair]]\na = "original.qasm"\nb = "compiled.qasm"'
 
 
-def pairs_of_manifest(path: str, settings: Mapping[str, Any], compiles: bool) -> list[Pair]:
+def pairs_of_manifest(path: str, settings: Mapping[str, Any], compiles: bool) -> list[BatchPair]:
     """A pair's own options win, then the command line's `settings`, then the manifest's defaults."""
     where = ""
     try:
@@ -33,7 +33,7 @@ def pairs_of_manifest(path: str, settings: Mapping[str, Any], compiles: bool) ->
         folder = Path(path).parent
         where = "[defaults]: "
         defaults = _settings(manifest.get("defaults", {}), _OPTIONS, folder) | dict(settings)
-        Pair.of("", "", "", defaults)
+        BatchPair.of("", "", "", defaults)
         pairs = []
         for number, table in enumerate(manifest["pair"], 1):
             where = f"pair {number}: "
@@ -65,7 +65,7 @@ def _document(path: str) -> dict[str, Any]:
     return manifest
 
 
-def _pair(table: Any, defaults: Mapping[str, Any], folder: Path, compiles: bool) -> Pair:
+def _pair(table: Any, defaults: Mapping[str, Any], folder: Path, compiles: bool) -> BatchPair:
     own = _settings(table, _PAIR_KEYS, folder)
     a, b = own.pop("a", ""), own.pop("b", "")
     if not a or not (b or compiles):
@@ -73,7 +73,7 @@ def _pair(table: Any, defaults: Mapping[str, Any], folder: Path, compiles: bool)
     name = own.pop("name", "") or table["b" if b else "a"]
     if b and (layout := layout_beside(b)):
         own.setdefault("layout", layout)
-    return Pair.of(name, a, b, {**defaults, **own})
+    return BatchPair.of(name, a, b, {**defaults, **own})
 
 
 def _settings(table: Any, kinds: Mapping[str, str], folder: Path) -> dict[str, Any]:

@@ -21,7 +21,7 @@ class Entry(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Pair:
+class BatchPair:
     name: str
     a: str
     b: str
@@ -41,11 +41,13 @@ class Pair:
         return self.name.rpartition("[")[0] if self.entry else self.name
 
     @staticmethod
-    def of(name: str, a: str, b: str, settings: Mapping[str, Any], problem: InputError | None = None) -> Pair:
+    def of(
+        name: str, a: str, b: str, settings: Mapping[str, Any], problem: InputError | None = None
+    ) -> BatchPair:
         """`settings` holds fields of Options and "memory", with a layout still a path or "auto"."""
         options = dict(settings)
         layout_file = "" if options.get("layout") == "auto" else options.pop("layout", "")
         memory = options.pop("memory", DEFAULT_MEMORY_MB)
         if math.isnan(memory) or memory <= 0:
             raise InputError(f"the memory limit is {memory:g}", "Give a positive number of megabytes.")
-        return Pair(name, a, b, Options(**options), layout_file, memory, problem)
+        return BatchPair(name, a, b, Options(**options), layout_file, memory, problem)

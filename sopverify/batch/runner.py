@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from sopverify.batch.check import check_in, new_worker
 from sopverify.batch.compiler import Compiler
-from sopverify.batch.pair import Pair
+from sopverify.batch.pair import BatchPair
 from sopverify.errors import InputError
 from sopverify.report.batch.outcome import Outcome
 from sopverify.report.destination import save_bytes
@@ -43,7 +43,7 @@ class Runner:
         self._cluster: Cluster | None = None
         self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()
         self._running: dict[str, None] = {}
-        self._compiled_lists: dict[str, Future[Pair]] = {}
+        self._compiled_lists: dict[str, Future[BatchPair]] = {}
 
     def __enter__(self) -> Runner:
         with ExitStack() as stack:
@@ -71,7 +71,7 @@ class Runner:
     def running(self) -> list[str]:
         return list(self._running)
 
-    def outcomes(self, pairs: Sequence[Pair]) -> Iterator[Outcome | None]:
+    def outcomes(self, pairs: Sequence[BatchPair]) -> Iterator[Outcome | None]:
         """Each outcome as it comes, and None whenever a moment passes without one."""
         finished: queue.SimpleQueue[Outcome] = queue.SimpleQueue()
         for pair in pairs:
@@ -85,7 +85,7 @@ class Runner:
                 outcome = None
             yield outcome
 
-    def _outcome(self, pair: Pair) -> Outcome:
+    def _outcome(self, pair: BatchPair) -> Outcome:
         self._running[pair.name] = None
         compiler = None if pair.b else self._compiler
         try:
@@ -106,20 +106,20 @@ class Runner:
             outcome, name=pair.name, a=pair.a, b=compiler.output_name(pair) if compiler else pair.b
         )
 
-    def _compile_and_check(self, compiler: Compiler, pair: Pair) -> Outcome:
+    def _compile_and_check(self, compiler: Compiler, pair: BatchPair) -> Outcome:
         compiled = self._compile_list(compiler, pair) if pair.entry else None
         with TemporaryDirectory(dir=self._scratch, ignore_cleanup_errors=True) as folder:
             compiled = compiled or self._compile(compiler, pair, folder)
             return self._check(compiled).renamed({compiled.b: compiler.output_name(pair)})
 
-    def _compile(self, compiler: Compiler, pair: Pair, folder: str) -> Pair:
+    def _compile(self, compiler: Compiler, pair: BatchPair, folder: str) -> BatchPair:
         """`folder` is new, so that old output can never stand in for a failed compilation."""
         with self._worker() as worker:
             return compiler.compiled(worker, pair, Path(folder))
 
-    def _compile_list(self, compiler: Compiler, pair: Pair) -> Pair:
+    def _compile_list(self, compiler: Compiler, pair: BatchPair) -> BatchPair:
         """The first entry of a list to get here compiles it for all."""
-        mine: Future[Pair] = Future()
+        mine: Future[BatchPair] = Future()
         shared = self._compiled_lists.setdefault(pair.file_name, mine)
         if shared is mine:
             try:
@@ -128,7 +128,7 @@ class Runner:
                 mine.set_exception(error)
         return replace(shared.result(), name=pair.name, entry=pair.entry)
 
-    def _check(self, pair: Pair) -> Outcome:
+    def _check(self, pair: BatchPair) -> Outcome:
         if self._cluster:
             return self._cluster.check(pair)
         with self._worker() as worker:

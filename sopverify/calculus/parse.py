@@ -13,7 +13,7 @@ from sopverify.calculus.sums import Sum
 from sopverify.calculus.syntax import values
 from sopverify.calculus.syntax.declarations import Declarations
 from sopverify.calculus.syntax.expressions import Expressions, starts_atom
-from sopverify.calculus.syntax.tokens import END, Tokens
+from sopverify.calculus.syntax.tokens import END, TokenCursor
 from sopverify.calculus.syntax.values import Arithmetic, Value
 from sopverify.calculus.text import FORMAT_VERSION
 from sopverify.circuit.angle import PI, Angle, Atom
@@ -29,7 +29,7 @@ def parse_sum(text: str, name: str = "<term>") -> Sum:
     """The term that a text spells, as written. `name` is the file to blame in an InputError."""
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"a term may have at most {MAX_CHARACTERS:,} characters", file=name)
-    tokens = Tokens(text, name)
+    tokens = TokenCursor(text, name)
     try:
         _read_version(tokens)
         return _TermReader(tokens).read()
@@ -41,7 +41,7 @@ def parse_sum(text: str, name: str = "<term>") -> Sum:
         raise tokens.error(str(error)) from None
 
 
-def _read_version(tokens: Tokens) -> None:
+def _read_version(tokens: TokenCursor) -> None:
     if tokens.accept("sop") and not tokens.accept(str(FORMAT_VERSION)):
         raise tokens.unexpected(
             f"format version {FORMAT_VERSION}", "A later version needs a later sopverify."
@@ -49,7 +49,7 @@ def _read_version(tokens: Tokens) -> None:
 
 
 class _TermReader:
-    def __init__(self, tokens: Tokens) -> None:
+    def __init__(self, tokens: TokenCursor) -> None:
         self._tokens = tokens
         self._names = Declarations(tokens)
         self._draft = Draft(Sum(variables=self._names.variables))

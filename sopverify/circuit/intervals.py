@@ -23,10 +23,10 @@ class _Atom(Protocol):
     @property
     def name(self) -> str: ...
     @property
-    def arguments(self) -> Sequence[Formula]: ...
+    def arguments(self) -> Sequence[Enclosable]: ...
 
 
-class Formula(Protocol):
+class Enclosable(Protocol):
     """What is needed here of an `Angle`, which evaluates itself with this module."""
 
     @property
@@ -43,7 +43,7 @@ class _TooWide(Exception):
 
 
 @lru_cache(maxsize=1 << 12)
-def enclose(angle: Formula) -> tuple[Any, Any]:
+def enclose(angle: Enclosable) -> tuple[Any, Any]:
     """An mpmath number, and how far the angle is from it at most: less than 2^-230.
 
     Raises OverflowError if a part is huge, and ValueError if one has no real value, or none that shows.
@@ -70,7 +70,7 @@ def _exactly(number: Fraction) -> Any:
     return _INTERVALS.mpf(number.numerator) / number.denominator
 
 
-def _interval(angle: Formula) -> Any:
+def _interval(angle: Enclosable) -> Any:
     total = _exactly(angle.pi) * _INTERVALS.pi + _exactly(angle.rational)
     for atom, coefficient in angle.atoms:
         value = _of_atom(atom)

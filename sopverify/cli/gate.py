@@ -8,21 +8,21 @@ from typing import Any
 from sopverify.batch.discovery import pairs_of_directories, pairs_to_compile
 from sopverify.batch.lists import by_entry
 from sopverify.batch.manifest import pairs_of_manifest
-from sopverify.batch.pair import Pair
+from sopverify.batch.pair import BatchPair
 from sopverify.errors import InputError
 
 
 def all_pairs(
     before: str, after: str | None, settings: dict[str, Any], compiles: bool, keep: str | None
-) -> list[Pair]:
+) -> list[BatchPair]:
     return by_entry(_pairs_of_files(before, after, settings, compiles, keep))
 
 
 def _pairs_of_files(
     before: str, after: str | None, settings: dict[str, Any], compiles: bool, keep: str | None
-) -> list[Pair]:
+) -> list[BatchPair]:
     if after and os.path.isfile(before) and before.lower().endswith(".qpy"):
-        return [Pair.of(after, before, after, settings)]
+        return [BatchPair.of(after, before, after, settings)]
     if after:
         return pairs_of_directories(before, after, settings)
     if not os.path.exists(before):

@@ -22,7 +22,7 @@ from sopverify.decide.chances import chance_of
 from sopverify.decide.dossier import Dossier
 from sopverify.decide.result import Result, Verdict
 from sopverify.decide.runner import run
-from sopverify.decide.schedule import Step, rounds
+from sopverify.decide.schedule import Stint, rounds
 from sopverify.decide.verdict import result_of
 from sopverify.errors import InputError
 from sopverify.evidence.chance import Chance
@@ -61,7 +61,7 @@ def compare_with_term(
         if question.problem.postselects:
             factor = amplification_in(question.problem, (of_circuit, of_circuit))
             dossier.rounding = amplified(dossier.rounding, factor)
-    steps = chain((Step(name, _FIRST_TRY, True) for name in methods), rounds(dict.fromkeys(methods, 1)))
+    steps = chain((Stint(name, _FIRST_TRY, True) for name in methods), rounds(dict.fromkeys(methods, 1)))
     result = result_of(dossier.gather(run(steps, methods, budget, progress, may_fork=True), budget))
     result.assumptions = question.assumptions if question else ()
     result.warnings += question.warnings if question and isinstance(a, Circuit) else ()

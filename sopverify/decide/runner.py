@@ -15,7 +15,7 @@ from itertools import chain
 
 from sopverify.budget import Budget
 from sopverify.decide.attempt import Attempt, Ending, Report, Work
-from sopverify.decide.schedule import Step
+from sopverify.decide.schedule import Stint
 
 Progress = Callable[[str], None]
 
@@ -25,7 +25,7 @@ _PATIENCE = 0.2
 
 
 def run(
-    steps: Iterable[Step], methods: Mapping[str, Work], budget: Budget, progress: Progress, may_fork: bool
+    steps: Iterable[Stint], methods: Mapping[str, Work], budget: Budget, progress: Progress, may_fork: bool
 ) -> Generator[tuple[str, Report]]:
     """Each report with the name of its method. Closing the generator stops the methods that still run."""
     attempts = {name: Attempt(work, budget) for name, work in methods.items()}
@@ -53,7 +53,7 @@ def run(
         budget.spend(0)
 
 
-def _unended(steps: Iterable[Step], attempts: Mapping[str, Attempt]) -> Iterator[Step]:
+def _unended(steps: Iterable[Stint], attempts: Mapping[str, Attempt]) -> Iterator[Stint]:
     for step in steps:
         if not attempts:
             return
@@ -65,7 +65,7 @@ def _unended(steps: Iterable[Step], attempts: Mapping[str, Attempt]) -> Iterator
 class _Turn:
     """A step that a child takes, with what it has said and that was not yet passed on."""
 
-    step: Step
+    step: Stint
     reports: deque[Report] = field(default_factory=deque)
     spent: float = 0.0
     has_begun: bool = False
@@ -73,7 +73,7 @@ class _Turn:
 
 
 def _in_children(
-    steps: Iterator[Step], attempts: dict[str, Attempt], budget: Budget, progress: Progress
+    steps: Iterator[Stint], attempts: dict[str, Attempt], budget: Budget, progress: Progress
 ) -> Generator[tuple[str, Report]]:
     from sopverify.decide.children import Children, NoChild, core_count
 
@@ -117,7 +117,7 @@ def _in_children(
     yield from _withheld(turns)
 
 
-def _added(steps: Iterator[Step], turns: deque[_Turn]) -> Iterator[_Turn]:
+def _added(steps: Iterator[Stint], turns: deque[_Turn]) -> Iterator[_Turn]:
     while len(turns) < _STEPS_AHEAD and (step := next(steps, None)):
         turns.append(_Turn(step))
         yield turns[-1]

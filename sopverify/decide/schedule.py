@@ -44,7 +44,7 @@ _SUITS: dict[str, Callable[[Features], bool]] = {
 }
 
 
-class Step(NamedTuple):
+class Stint(NamedTuple):
     """The method goes on until it has done `work` in all."""
 
     method: str
@@ -53,18 +53,18 @@ class Step(NamedTuple):
     """An opener ends at the method's first finding, which is its cheap one."""
 
 
-def schedule(features: Features, methods: Sequence[str]) -> Iterator[Step]:
+def schedule(features: Features, methods: Sequence[str]) -> Iterator[Stint]:
     """The steps for the named methods, without end."""
-    yield from (Step(name, work, True) for name, work in _openers(features) if name in methods)
+    yield from (Stint(name, work, True) for name, work in _openers(features) if name in methods)
     shares = {name: _FAVOURED if name in _SUITS and _SUITS[name](features) else 1 for name in methods}
     yield from rounds(shares)
 
 
-def rounds(shares: Mapping[str, int]) -> Iterator[Step]:
+def rounds(shares: Mapping[str, int]) -> Iterator[Stint]:
     """In each round the largest shares go first."""
     work, names = _FIRST_ROUND, sorted(shares, key=lambda name: -shares[name])
     while names:
-        yield from (Step(name, shares[name] * work) for name in names)
+        yield from (Stint(name, shares[name] * work) for name in names)
         work *= _GROWTH
 
 

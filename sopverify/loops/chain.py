@@ -37,7 +37,7 @@ class Moves(NamedTuple):
     error: float
 
 
-class Chain:
+class RoundChain:
     """A run that never ends leaves with `trapped_bit` set, and 0 on all other wires."""
 
     def __init__(self, region: Region, trapped_bit: int, budget: Budget) -> None:

@@ -15,7 +15,7 @@ from sopverify.circuit.model import ASSIGN, Operation
 from sopverify.linalg.dense import dagger, frobenius, norm
 from sopverify.linalg.rounding import dot_error
 from sopverify.loops.branches import Branches, states_over
-from sopverify.loops.tree import Loop, Node, Statement, Wires, operations_in
+from sopverify.loops.tree import Loop, Node, Statement, WireSet, operations_in
 
 _MOST_QUBITS = 10
 _MOST_INPUT_QUBITS = 7
@@ -86,9 +86,9 @@ def chance_of_tests(steps: Sequence[Node | Logic], budget: Budget) -> float:
     Walking back from the end, only what reaches a test is kept. The walk may stop anywhere, since the worst
     state there is as bad as any that the steps before could make.
     """
-    live, qubits = Wires(), set[int]()
+    live, qubits = WireSet(), set[int]()
     cone: list[Operation | Logic] = []
-    best: tuple[int, Wires, set[int]] | None = None
+    best: tuple[int, WireSet, set[int]] | None = None
     budget.spend(2 * len(steps))
     for step in reversed(steps):
         if isinstance(step, Logic):

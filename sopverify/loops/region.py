@@ -12,7 +12,7 @@ from sopverify.loops.branches import State, states_over
 from sopverify.loops.tree import (
     Loop,
     Statement,
-    Wires,
+    WireSet,
     bits_read,
     changed_by,
     live_at_test,
@@ -37,12 +37,12 @@ class Region:
     test: Logic
     body: list[Operation]
     qubits: list[int]
-    inputs: Wires
+    inputs: WireSet
     ones: State
     """The bits that are known to start as 1. The others that are not inputs may be taken for 0."""
-    carried: Wires
+    carried: WireSet
     """What a round needs from the one before it."""
-    outputs: Wires
+    outputs: WireSet
 
     @property
     def entry_states(self) -> list[State]:
@@ -86,12 +86,12 @@ class Prefix:
         elif acts:
             zeros.update(operation.qubits)
 
-    def region_of(self, test: Logic, body: list[Statement], after: Wires) -> tuple[Region, list[int]]:
+    def region_of(self, test: Logic, body: list[Statement], after: WireSet) -> tuple[Region, list[int]]:
         """The region of a loop that comes next, and the places of the statements that it takes in."""
         at_test = live_at_test(Loop(test, body, 0), after & changed_by(s.operation for s in body))
         operations = [statement.operation for statement in mattering(body, at_test)]
         carried = live_before(body, at_test)
-        needed = (carried | Wires(bits=test.bits())) if self.value(test) else at_test
+        needed = (carried | WireSet(bits=test.bits())) if self.value(test) else at_test
         qubits = changed_by(operations).qubits
         places, inputs, ones = self._preparation(qubits, needed, after, len(body) + _LONGEST_PREPARATION)
         before = [self.statements[place].operation for place in places]
@@ -107,17 +107,17 @@ class Prefix:
             )
 
     def _preparation(
-        self, qubits: set[int], needed: Wires, after: Wires, most: int
-    ) -> tuple[list[int], Wires, State]:
+        self, qubits: set[int], needed: WireSet, after: WireSet, most: int
+    ) -> tuple[list[int], WireSet, State]:
         """The fewest statements that leave fewest inputs; those inputs; and the bits that are 1."""
         zeros, values, live = self._zero_qubits & qubits, dict(self._values), needed.copy()
         places: list[int] = []
 
-        def as_it_stands() -> tuple[list[int], Wires, State]:
-            inputs = Wires(live.qubits - zeros, {bit for bit in live.bits if values.get(bit) is None})
+        def as_it_stands() -> tuple[list[int], WireSet, State]:
+            inputs = WireSet(live.qubits - zeros, {bit for bit in live.bits if values.get(bit) is None})
             return places[::-1], inputs, frozenset(bit for bit in live.bits if values.get(bit))
 
-        best, changed_later, read_later = as_it_stands(), Wires(), set()
+        best, changed_later, read_later = as_it_stands(), WireSet(), set()
         for place in range(len(self.statements))[: -_MOST_LOOKED_BACK - 1 : -1]:
             if len(places) > most or not _count(best[1]):
                 break
@@ -138,7 +138,7 @@ class Prefix:
         return best
 
 
-def _count(wires: Wires) -> int:
+def _count(wires: WireSet) -> int:
     return len(wires.qubits) + len(wires.bits)
 
 

@@ -16,7 +16,7 @@ from sopverify.circuit.model import ASSIGN, RESET, Operation
 from sopverify.linalg.dense import dagger, frobenius, norm
 from sopverify.linalg.rounding import dot_error
 from sopverify.loops.branches import Branches, State
-from sopverify.loops.chain import Chain, choi_of
+from sopverify.loops.chain import RoundChain, choi_of
 from sopverify.loops.region import Region
 from sopverify.loops.series import sum_of
 from sopverify.loops.synthesis import MOST_CHOI_WIRES, Aim, operations_for
@@ -43,7 +43,7 @@ def summed(
 ) -> Replacement:
     if len(region.inputs.qubits) + len(region.outputs.qubits) > MOST_CHOI_WIRES:
         raise TooLarge("it acts on too many qubits")
-    total = sum_of(Chain(region, trapped_bit, budget), 2 * body_distance, budget)
+    total = sum_of(RoundChain(region, trapped_bit, budget), 2 * body_distance, budget)
     if total.error > _USELESS:
         raise DoesNotApply("it may go on for too long")
     inputs, qubits = sorted(region.inputs.qubits), sorted(region.outputs.qubits)

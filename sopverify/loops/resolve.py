@@ -21,7 +21,7 @@ from sopverify.loops.tree import (
     Loop,
     Node,
     Statement,
-    Wires,
+    WireSet,
     changed_by,
     live_at_test,
     live_before,
@@ -59,7 +59,7 @@ def resolved(circuit: Circuit, zero_qubits: Iterable[int], accuracy: float, budg
     if not circuit.has_loops:
         return Resolved(circuit, None, ())
     resolver, zero_qubits = _Resolver(circuit, budget), list(zero_qubits)
-    outputs = Wires(set(range(circuit.qubit_count)), {b for r in circuit.bit_registers for b in r.indices})
+    outputs = WireSet(set(range(circuit.qubit_count)), {b for r in circuit.bit_registers for b in r.indices})
     outputs.bits.add(resolver.never_bit)
     start = Prefix(zero_qubits, range(resolver.bit_count))
     statements, distance = resolver.loop_free(tree_of(circuit), start, outputs, accuracy)
@@ -83,7 +83,7 @@ def resolved(circuit: Circuit, zero_qubits: Iterable[int], accuracy: float, budg
 
 def _chance_of(bit: int, statements: list[Statement], zero_qubits: list[int], budget: Budget) -> float:
     """At least the chance that a bit ends as 1, on any input."""
-    live = live_before(statements, Wires(bits={bit}))
+    live = live_before(statements, WireSet(bits={bit}))
     start = [Operation(RESET, (qubit,)) for qubit in zero_qubits]
     start += [Operation(ASSIGN, bit=other, value=logic.FALSE) for other in sorted(live.bits)]
     steps = [*(Statement(operation, 0) for operation in start), *statements]
@@ -105,7 +105,7 @@ class _Resolver:
         return self.bit_count - 1
 
     def loop_free(
-        self, nodes: Sequence[Node], prefix: Prefix, after: Wires, accuracy: float
+        self, nodes: Sequence[Node], prefix: Prefix, after: WireSet, accuracy: float
     ) -> tuple[list[Statement], float]:
         self._budget.spend(10 * len(nodes))
         live, live_after, needed = after.copy(), [], []
@@ -124,7 +124,7 @@ class _Resolver:
                 prefix.add(node)
         return prefix.statements, distance
 
-    def _replace(self, loop: Loop, prefix: Prefix, after: Wires, accuracy: float) -> float:
+    def _replace(self, loop: Loop, prefix: Prefix, after: WireSet, accuracy: float) -> float:
         """Adds what stands for the loop to the prefix, and returns its distance."""
         if prefix.value(loop.test) is False:
             return 0.0

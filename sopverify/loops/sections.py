@@ -20,7 +20,7 @@ from sopverify.loops.tree import (
     Loop,
     Node,
     Statement,
-    Wires,
+    WireSet,
     bits_read,
     changed_by,
     operations_in,
@@ -243,7 +243,7 @@ def _cut(nodes: Sequence[Node], after: set[int], cuts_branches: bool) -> _Cut:
 
 
 def _bits_before(nodes: Sequence[Node], after: set[int], qubits: set[int]) -> set[int]:
-    live = Wires(set(qubits), set(after))
+    live = WireSet(set(qubits), set(after))
     for node in reversed(nodes):
         if isinstance(node, Loop):
             live.bits |= node.test.bits()

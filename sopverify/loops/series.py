@@ -18,7 +18,7 @@ from sopverify.circuit.matrices import Array
 from sopverify.linalg.dense import frobenius
 from sopverify.linalg.rounding import dot_error
 from sopverify.loops.branches import State
-from sopverify.loops.chain import MOST_ENTRIES, WORK_PER_PRODUCT, Chain, Moves, Place, regrouped
+from sopverify.loops.chain import MOST_ENTRIES, WORK_PER_PRODUCT, Moves, Place, RoundChain, regrouped
 
 _MOST_SQUARED_ROWS = 1 << 10
 _MOST_SQUARED_STATES = 32
@@ -28,13 +28,13 @@ _SETTLED = 1e-7
 _EXACT_WORK = 3 * SECOND
 
 
-class Sum(NamedTuple):
+class RoundSum(NamedTuple):
     chois: dict[State, dict[State, Array]]
     """For each state on entry and each on exit, a Choi matrix whose index is (output, input)."""
     error: float
 
 
-def sum_of(chain: Chain, body_error: float, budget: Budget) -> Sum:
+def sum_of(chain: RoundChain, body_error: float, budget: Budget) -> RoundSum:
     states = chain.all_states(min(_MOST_SQUARED_STATES, _MOST_SQUARED_ROWS // chain.carried_size**2))
     if states is None:
         return _round_by_round(chain, body_error, budget)
@@ -50,8 +50,12 @@ def sum_of(chain: Chain, body_error: float, budget: Budget) -> Sum:
 
 
 def _by_squaring(
-    chain: Chain, states: list[State], projectors: Mapping[State, Array], body_error: float, budget: Budget
-) -> Sum:
+    chain: RoundChain,
+    states: list[State],
+    projectors: Mapping[State, Array],
+    body_error: float,
+    budget: Budget,
+) -> RoundSum:
     entries = [chain.moves(branches, projectors) for branches in chain.entries.values()]
     rounds = [chain.moves(chain.round_from(state), projectors) for state in states]
     heads = [Place(True, state) for state in states]
@@ -87,10 +91,10 @@ def _by_squaring(
         entry: {place.state: _choi(maps[row, :, column], chain) for row, place in enumerate(exits)}
         for column, entry in enumerate(chain.entries)
     }
-    return Sum(chois, 1.01 * best_error + dot_error(1) * frobenius(total) * scale)
+    return RoundSum(chois, 1.01 * best_error + dot_error(1) * frobenius(total) * scale)
 
 
-def _round_by_round(chain: Chain, body_error: float, budget: Budget) -> Sum:
+def _round_by_round(chain: RoundChain, body_error: float, budget: Budget) -> RoundSum:
     """For a loop with a counter, whose states are many but are each passed once."""
     chois, worst = {}, 0.0
     for entry, branches in chain.entries.items():
@@ -116,7 +120,7 @@ def _round_by_round(chain: Chain, body_error: float, budget: Budget) -> Sum:
             error += step_error * (1 + error) + scale * rounding
         chois[entry] = {place.state: _choi(maps[place], chain) for place in maps if not place.goes_on}
         worst = max(worst, 2 * error + unfinished)
-    return Sum(chois, 1.01 * worst)
+    return RoundSum(chois, 1.01 * worst)
 
 
 def _product_error(second: Array, first: Array, budget: Budget) -> float:
@@ -125,7 +129,7 @@ def _product_error(second: Array, first: Array, budget: Budget) -> float:
     return dot_error(len(first) + 1) * (frobenius(second) + 1) * (frobenius(first) + 1)
 
 
-def _choi(matrix: Array, chain: Chain) -> Array:
+def _choi(matrix: Array, chain: RoundChain) -> Array:
     return regrouped(matrix, (chain.output_size,) * 2 + (chain.input_size,) * 2)
 
 

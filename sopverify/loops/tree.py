@@ -77,20 +77,20 @@ def value_of(logic: Logic, value_of_bit: Callable[[int], bool | None]) -> bool |
 
 
 @dataclass
-class Wires:
+class WireSet:
     """Qubits and bits. A wire is *live* at a place if what it holds there can show in the outputs."""
 
     qubits: set[int] = field(default_factory=set)
     bits: set[int] = field(default_factory=set)
 
-    def __or__(self, other: Wires) -> Wires:
-        return Wires(self.qubits | other.qubits, self.bits | other.bits)
+    def __or__(self, other: WireSet) -> WireSet:
+        return WireSet(self.qubits | other.qubits, self.bits | other.bits)
 
-    def __and__(self, other: Wires) -> Wires:
-        return Wires(self.qubits & other.qubits, self.bits & other.bits)
+    def __and__(self, other: WireSet) -> WireSet:
+        return WireSet(self.qubits & other.qubits, self.bits & other.bits)
 
-    def copy(self) -> Wires:
-        return Wires(set(self.qubits), set(self.bits))
+    def copy(self) -> WireSet:
+        return WireSet(set(self.qubits), set(self.bits))
 
     def is_changed_by(self, operation: Operation) -> bool:
         return operation.bit in self.bits or not self.qubits.isdisjoint(operation.qubits)
@@ -111,8 +111,8 @@ class Wires:
         return True
 
 
-def changed_by(operations: Iterable[Operation]) -> Wires:
-    wires = Wires()
+def changed_by(operations: Iterable[Operation]) -> WireSet:
+    wires = WireSet()
     for operation in operations:
         wires.qubits.update(operation.qubits)
         wires.bits.add(operation.bit)
@@ -120,7 +120,7 @@ def changed_by(operations: Iterable[Operation]) -> Wires:
     return wires
 
 
-def live_before(nodes: Sequence[Node], after: Wires) -> Wires:
+def live_before(nodes: Sequence[Node], after: WireSet) -> WireSet:
     live = after.copy()
     for node in reversed(nodes):
         if isinstance(node, Loop):
@@ -130,13 +130,13 @@ def live_before(nodes: Sequence[Node], after: Wires) -> Wires:
     return live
 
 
-def live_at_test(loop: Loop, after: Wires) -> Wires:
-    live = after | Wires(bits=loop.test.bits())
+def live_at_test(loop: Loop, after: WireSet) -> WireSet:
+    live = after | WireSet(bits=loop.test.bits())
     while (wider := live | live_before(loop.body, live)) != live:
         live = wider
     return live
 
 
-def mattering(statements: Sequence[Statement], after: Wires) -> list[Statement]:
+def mattering(statements: Sequence[Statement], after: WireSet) -> list[Statement]:
     live = after.copy()
     return [statement for statement in reversed(statements) if live.step_back(statement.operation)][::-1]

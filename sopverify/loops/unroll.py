@@ -6,7 +6,7 @@ from sopverify.circuit import logic
 from sopverify.circuit.logic import FALSE, Logic
 from sopverify.circuit.model import ASSIGN, RESET, Operation
 from sopverify.loops.leaving import Leaving
-from sopverify.loops.tree import Statement, Wires, changed_by
+from sopverify.loops.tree import Statement, WireSet, changed_by
 
 _MOST_ROUNDS = 500
 _MOST_OPERATIONS = 200_000
@@ -17,7 +17,7 @@ def rounds_to_unroll(leaving: Leaving, accuracy: float, body_length: int) -> int
 
 
 def unrolled(
-    test: Logic, body: list[Statement], line: int, live: Wires, rounds: int, runs_bit: int
+    test: Logic, body: list[Statement], line: int, live: WireSet, rounds: int, runs_bit: int
 ) -> list[Statement]:
     """`live` is what is live at the test. Once that fails, no round changes it any more."""
     runs = logic.bit(runs_bit)

@@ -20,7 +20,7 @@ from sopverify.read import dialects, limits, modifiers, qiskit_gates, unitaries
 from sopverify.read.builder import Builder, room_to_build
 from sopverify.read.classical import indexing, operators, values
 from sopverify.read.classical.flow import BREAK, CONTINUE, Flow, Variable
-from sopverify.read.classical.values import Value, Wires
+from sopverify.read.classical.values import RegisterSlice, Value
 from sopverify.read.doubles import real_of
 from sopverify.read.qiskit_values import angle_of, parameter_names, type_of, value_of
 from sopverify.read.qiskit_wires import declare_bits, declare_qubits
@@ -278,14 +278,14 @@ class _Reader:
                 )
         return operations
 
-    def _place(self, target: Any, frame: _Frame) -> Wires | Variable:
+    def _place(self, target: Any, frame: _Frame) -> RegisterSlice | Variable:
         """The bits or the variable that a name stands for."""
         if isinstance(target, expr.Var) and target.standalone:
             self.builder.effects += 1
             return frame.names[target]
         target = target.var if isinstance(target, expr.Var) else target
         bits = [target] if isinstance(target, qiskit.Clbit) else target
-        return Wires(False, [frame.wires[bit] for bit in bits])
+        return RegisterSlice(False, [frame.wires[bit] for bit in bits])
 
     def _value(self, node: Any, frame: _Frame) -> Value:
         return value_of(node, partial(self._place, frame=frame))
@@ -304,7 +304,7 @@ class _Reader:
         place = self._place(target, frame)
         if isinstance(place, Variable):
             self._flow.store(place, indexing.with_part(place.value, selectors, value))
-        elif isinstance(bits := indexing.part_of(place, selectors), Wires):
+        elif isinstance(bits := indexing.part_of(place, selectors), RegisterSlice):
             self.builder.assign(bits.indices, indexing.as_bits(value, len(bits.indices), bits.is_single))
 
     def _control_flow(

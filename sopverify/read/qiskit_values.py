@@ -12,7 +12,7 @@ from qiskit.circuit.classical import expr, types
 from sopverify.circuit.angle import Angle
 from sopverify.read.classical import indexing, operators, values
 from sopverify.read.classical.flow import Variable
-from sopverify.read.classical.values import Type, Value, Wires
+from sopverify.read.classical.values import RegisterSlice, Type, Value
 from sopverify.read.doubles import real_of
 from sopverify.read.refusal import Refusal
 
@@ -89,7 +89,7 @@ def type_of(declared: Any) -> Type:
     return Type({types.Bool: "bool", types.Float: "float"}.get(declared.kind, "duration"))
 
 
-def value_of(node: Any, lookup: Callable[[Any], Wires | Variable]) -> Value:
+def value_of(node: Any, lookup: Callable[[Any], RegisterSlice | Variable]) -> Value:
     """A classical expression, a bit or a register. Every part wraps to its type, as in Qiskit."""
     if isinstance(node, Clbit | ClassicalRegister | expr.Var):
         found = lookup(node)

@@ -14,7 +14,7 @@ from sopverify.api.work import Unread
 from sopverify.batch.compiler import Compiler
 from sopverify.batch.copies import place_under, unpack, with_includes
 from sopverify.batch.discovery import SUFFIXES
-from sopverify.batch.pair import Pair
+from sopverify.batch.pair import BatchPair
 from sopverify.circuit.model import Circuit
 from sopverify.errors import InputError
 from sopverify.problem.options import Options
@@ -68,7 +68,7 @@ class OfFile:
         shutil.rmtree(self._folder, ignore_errors=True)
         self._folder.mkdir()
         self._candidate.write_bytes(written)
-        pair = Pair(self._name, str(self._candidate), "", Options(timeout=seconds))
+        pair = BatchPair(self._name, str(self._candidate), "", Options(timeout=seconds))
         try:
             pair = self._compiler.compiled(self._worker, pair, self._folder)
         except InputError as error:

@@ -48,7 +48,7 @@ class Subject(Protocol[Written]):
         """The circuit written out in plain gates, if it is not yet."""
 
 
-class Trial(NamedTuple, Generic[Written]):
+class Compilation(NamedTuple, Generic[Written]):
     """A circuit, and what came of compiling it."""
 
     written: Written
@@ -63,8 +63,8 @@ class Trial(NamedTuple, Generic[Written]):
 
 
 class Shrinker(Generic[Written]):
-    first: Trial[Written]
-    smallest: Trial[Written]
+    first: Compilation[Written]
+    smallest: Compilation[Written]
     """Proved miscompiled whenever `report` is called, and once `run` has returned."""
 
     def __init__(self, subject: Subject[Written], options: Options, patience: float | None = None) -> None:
@@ -152,7 +152,7 @@ class Shrinker(Generic[Written]):
             self._report()
         return self.smallest is trial
 
-    def _candidate_trial(self, written: Written, circuit: Circuit) -> Trial[Written] | None:
+    def _candidate_trial(self, written: Written, circuit: Circuit) -> Compilation[Written] | None:
         compiling, judging = (
             self._patience or max(_LEAST_PATIENCE, _PATIENCE_FACTOR * took)
             for took in (
@@ -168,7 +168,7 @@ class Shrinker(Generic[Written]):
 
     def _trial(
         self, written: Written, circuit: Circuit, options: Options, compiling: float, judging: float
-    ) -> Trial[Written]:
+    ) -> Compilation[Written]:
         self.compilations += 1
         started = monotonic()
         compiled = self._subject.compiled(written, self._seconds(compiling))
@@ -180,7 +180,7 @@ class Shrinker(Generic[Written]):
             )
         except (GaveUp, MemoryError):
             judgement = Judgement(Verdict.UNKNOWN)
-        return Trial(written, circuit, judgement, midway - started, monotonic() - midway)
+        return Compilation(written, circuit, judgement, midway - started, monotonic() - midway)
 
     def _seconds(self, wanted: float) -> float:
         if not (remaining := self._budget.remaining()):

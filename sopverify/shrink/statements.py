@@ -15,7 +15,7 @@ _CALL = re.compile(rf"((?:[^@]*@)*\s*)({NAME})\s*(?:\((.*)\))?([^()=]*);", re.DO
 _DEFINITION = re.compile(rf"gate\s+({NAME})\s*(?:\(([^)]*)\))?([^{{]*)(\{{.*\}})", re.DOTALL)
 
 
-class Call(NamedTuple):
+class GateText(NamedTuple):
     modifiers: str
     name: str
     angles: list[str]
@@ -46,9 +46,9 @@ def statements_of(source: Source) -> Iterator[tuple[int, str]]:
             line += piece.count("\n")
 
 
-def call_in(statement: str) -> Call | None:
+def call_in(statement: str) -> GateText | None:
     match = None if re.match(r"(?:if|for|while)\b", statement) else _CALL.fullmatch(statement)
-    return match and Call(match[1], match[2], _listed(match[3] or ""), _listed(match[4]))
+    return match and GateText(match[1], match[2], _listed(match[3] or ""), _listed(match[4]))
 
 
 def branch_in(statement: str, version: int) -> Branch | None:
@@ -66,7 +66,7 @@ def branch_in(statement: str, version: int) -> Branch | None:
     return Branch(statement[: parser.previous_end], body(), body() if parser.accept("else") else [])
 
 
-def inlined(call: Call, definition: str, version: int) -> list[str] | None:
+def inlined(call: GateText, definition: str, version: int) -> list[str] | None:
     """The body of a gate's definition, on the angles and operands of a call."""
     match = _DEFINITION.fullmatch(definition)
     if not match or call.modifiers:
@@ -85,7 +85,7 @@ def _with_arguments(statement: str, actual: Mapping[str, str]) -> str:
         return replaced(statement)
     # An argument may have the name of a gate.
     angles, operands = list(map(replaced, call.angles)), list(map(replaced, call.operands))
-    return str(Call(replaced(call.modifiers), call.name, angles, operands))
+    return str(GateText(replaced(call.modifiers), call.name, angles, operands))
 
 
 def _inside(body: str, version: int) -> list[str]:

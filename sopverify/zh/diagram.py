@@ -28,7 +28,7 @@ class Kind(Enum):
     """Discards its one leg."""
 
 
-class Node(NamedTuple):
+class Vertex(NamedTuple):
     kind: Kind
     angle: Angle = ZERO
     norm: Fraction = Fraction(1)
@@ -49,14 +49,14 @@ class Edge(NamedTuple):
 class Diagram:
     """`scalar`·e^{i·phase} times a graph. Edges, inputs and outputs refer to nodes by position."""
 
-    nodes: list[Node] = field(default_factory=list)
+    nodes: list[Vertex] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
     inputs: list[int] = field(default_factory=list)
     outputs: list[int] = field(default_factory=list)
     scalar: Scalar = field(default_factory=Scalar)
     phase: Angle = ZERO
 
-    def add(self, node: Node, *neighbours: int) -> int:
+    def add(self, node: Vertex, *neighbours: int) -> int:
         self.nodes.append(node)
         self.edges += [Edge(neighbour, len(self.nodes) - 1) for neighbour in neighbours]
         return len(self.nodes) - 1
@@ -93,7 +93,7 @@ def simplified(diagram: Diagram) -> Diagram:
             leaders[second] = first
         else:
             edges.append(edge)
-    groups: defaultdict[int, list[Node]] = defaultdict(list)
+    groups: defaultdict[int, list[Vertex]] = defaultdict(list)
     for index, node in enumerate(nodes):
         groups[_leader(leaders, index)].append(node)
     positions = {leader: position for position, leader in enumerate(groups)}
@@ -114,6 +114,6 @@ def _leader(leaders: list[int], index: int) -> int:
     return index
 
 
-def _fused(group: list[Node]) -> Node:
+def _fused(group: list[Vertex]) -> Vertex:
     angle = sum((node.angle for node in group if node.angle), ZERO)
     return group[0]._replace(angle=angle, x=fmean(node.x for node in group))

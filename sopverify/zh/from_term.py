@@ -11,7 +11,7 @@ from sopverify.calculus.polynomial import Boolean, Monomial, as_variable, readin
 from sopverify.calculus.scalar import Scalar
 from sopverify.calculus.term import Term
 from sopverify.circuit.angle import PI, ZERO, Angle
-from sopverify.zh.diagram import Diagram, Kind, Node
+from sopverify.zh.diagram import Diagram, Kind, Vertex
 from sopverify.zh.labels import label_width
 from sopverify.zh.lines import Line, arrange_lines
 
@@ -48,19 +48,19 @@ class _Builder:
     def _start(self, row: int, line: Line, names: Names) -> None:
         if line.is_input:
             name = f"in {len(self.diagram.inputs)}"
-            self.diagram.inputs.append(self._extend(row, Node(Kind.BOUNDARY, name=name)))
+            self.diagram.inputs.append(self._extend(row, Vertex(Kind.BOUNDARY, name=name)))
         if line.variable >= 0:
-            self._extend(row, Node(Kind.Z, x=_FIRST_COLUMN, name=names.of(line.variable)))
+            self._extend(row, Vertex(Kind.Z, x=_FIRST_COLUMN, name=names.of(line.variable)))
 
     def _finish(self, row: int, end: Kind, x: float) -> None:
         if end is Kind.GROUND:
-            self._extend(row, Node(end, x=x))
+            self._extend(row, Vertex(end, x=x))
         else:
             self.diagram.outputs.append(
-                self._extend(row, Node(end, x=x, name=f"out {len(self.diagram.outputs)}"))
+                self._extend(row, Vertex(end, x=x, name=f"out {len(self.diagram.outputs)}"))
             )
 
-    def _extend(self, row: int, node: Node, *others: int) -> int:
+    def _extend(self, row: int, node: Vertex, *others: int) -> int:
         """Adds a node at the right end of a line."""
         previous = [self._last_node[row]] if row in self._last_node else []
         self._last_node[row] = self.diagram.add(node._replace(y=row), *previous, *others)
@@ -89,12 +89,12 @@ class _Builder:
         width = max(label_width(angle), _LEG_SPACING * (len(rows) - split - 1))
         x = self._reserve(min(y, rows[0]), rows[-1], width)
         dots = self._fan(rows[:split], x) + self._fan(rows[split:], x)
-        self.diagram.add(Node(Kind.H, angle, x=x, y=y), *dots)
+        self.diagram.add(Vertex(Kind.H, angle, x=x, y=y), *dots)
 
     def _fan(self, rows: list[int], middle: float) -> list[int]:
         """A spider on each of some lines, side by side so that each has its own way to a box."""
         left = middle - _LEG_SPACING * (len(rows) - 1) / 2
-        return [self._extend(row, Node(Kind.Z, x=left + _LEG_SPACING * k)) for k, row in enumerate(rows)]
+        return [self._extend(row, Vertex(Kind.Z, x=left + _LEG_SPACING * k)) for k, row in enumerate(rows)]
 
     def _add_entries(self, is_input: bool) -> None:
         for row, line in enumerate(self._lines):
@@ -108,9 +108,9 @@ class _Builder:
             else:
                 (source,) = self._rows(monomial)
                 x = self._reserve(min(row, source), max(row, source), 0)
-                self._extend(row, Node(Kind.X, x=x), *self._fan([source], x))
+                self._extend(row, Vertex(Kind.X, x=x), *self._fan([source], x))
         if () in entry or not entry:
-            self._extend(row, Node(Kind.X, PI if entry else ZERO, x=self._reserve(row, row, 0.1)))
+            self._extend(row, Vertex(Kind.X, PI if entry else ZERO, x=self._reserve(row, row, 0.1)))
 
     def _add_product(self, row: int, sources: list[int]) -> None:
         """AND is an H-spider on the factors, then a second H-spider and the scalar ½."""
@@ -122,7 +122,7 @@ class _Builder:
         reach = _LEG_SPACING * max((len(near) - 1) / 2, len(far))
         x = self._reserve(min(row, sources[0]), max(row, sources[-1]), 2 * reach)
         dots = self._fan(near, x) + self._fan(far, x - _LEG_SPACING * (len(far) + 1) / 2)
-        box = self.diagram.add(Node(Kind.H, PI, x=x, y=row + side * 0.62), *dots)
-        hadamard = self.diagram.add(Node(Kind.H, PI, x=x, y=row + side * 0.31), box)
-        self._extend(row, Node(Kind.X, x=x), hadamard)
+        box = self.diagram.add(Vertex(Kind.H, PI, x=x, y=row + side * 0.62), *dots)
+        hadamard = self.diagram.add(Vertex(Kind.H, PI, x=x, y=row + side * 0.31), box)
+        self._extend(row, Vertex(Kind.X, x=x), hadamard)
         self.diagram.scalar *= Scalar(-2)

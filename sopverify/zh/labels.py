@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from sopverify.circuit.angle import PI, Angle
-from sopverify.zh.diagram import Kind, Node
+from sopverify.zh.diagram import Kind, Vertex
 
 _CHARACTER_WIDTH = 0.15
 _BEND = 0.28
@@ -30,7 +30,7 @@ def label_width(angle: Angle) -> float:
     return _CHARACTER_WIDTH * len(label(angle))
 
 
-def route(first: Node, second: Node) -> list[tuple[float, float]]:
+def route(first: Vertex, second: Vertex) -> list[tuple[float, float]]:
     """The points of an edge. A leg runs vertically, and turns to its H-spider at the last moment."""
     spider, box = (second, first) if first.kind is Kind.H else (first, second)
     if spider.y == box.y or math.isclose(spider.x, box.x):

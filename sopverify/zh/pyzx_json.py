@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from sopverify.calculus.scalar import Scalar
 from sopverify.calculus.term import Term
 from sopverify.errors import InputError
-from sopverify.zh.diagram import Diagram, Edge, Kind, Node
+from sopverify.zh.diagram import Diagram, Edge, Kind, Vertex
 from sopverify.zh.pyzx_numbers import read_label, read_phase, write_phase
 from sopverify.zh.to_term import term_of_diagram
 
@@ -50,7 +50,7 @@ def format_json(diagram: Diagram) -> str:
     return json.dumps(graph) + "\n"
 
 
-def _vertex(index: int, node: Node) -> dict[str, Any]:
+def _vertex(index: int, node: Vertex) -> dict[str, Any]:
     vertex = {"id": index, "t": _TYPES[node.kind], "pos": [round(_SPREAD * at, 3) for at in (node.x, node.y)]}
     if node.angle:
         vertex["phase"] = write_phase(node.angle)
@@ -126,18 +126,18 @@ class _GraphReader:
     def _add_vertex(self, vertex: dict[str, Any], number: int) -> int:
         if number not in _KINDS and number != _Z_BOX:
             raise InputError(f"the type {number} is not supported", "Use Z, X, H-box and Z-box vertices.")
-        node = Node(_KINDS.get(number, Kind.Z), read_phase(vertex.get("phase", "")))
+        node = Vertex(_KINDS.get(number, Kind.Z), read_phase(vertex.get("phase", "")))
         match vertex.get("pos"):
             case [int(x) | float(x), int(y) | float(y)]:
                 node = node._replace(x=x, y=y)
         label = _typed(vertex.get("data", {}), dict, '"data"').get("label")
         if node.kind is Kind.H and label is not None:
-            node = Node(Kind.H, *read_label(label), node.x, node.y)
+            node = Vertex(Kind.H, *read_label(label), node.x, node.y)
         index = self.diagram.add(node)
         if number == _Z_BOX and label is not None:
-            self.diagram.add(Node(Kind.H, *read_label(label)), index)
+            self.diagram.add(Vertex(Kind.H, *read_label(label)), index)
         if vertex.get("is_ground"):
-            self.diagram.add(Node(Kind.GROUND), index)
+            self.diagram.add(Vertex(Kind.GROUND), index)
         return index
 
     def _read_edge(self, edge: list[Any]) -> None:
@@ -176,6 +176,6 @@ class _GraphReader:
         diagram.scalar = Scalar(root_two, Fraction(not scalar.get("is_zero"))) * _x_spider_scale(diagram)
         diagram.phase = read_phase(scalar.get("phase", ""))
         if "floatfactor" in scalar:
-            diagram.add(Node(Kind.H, *read_label(scalar["floatfactor"])))
+            diagram.add(Vertex(Kind.H, *read_label(scalar["floatfactor"])))
         for phase in _typed(scalar.get("phasenodes", []), list, '"phasenodes"'):
-            diagram.add(Node(Kind.Z, read_phase(phase)))
+            diagram.add(Vertex(Kind.Z, read_phase(phase)))

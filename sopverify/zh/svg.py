@@ -6,7 +6,7 @@ from html import escape
 
 from sopverify.calculus.text import Notation, format_scalar
 from sopverify.circuit.angle import PI
-from sopverify.zh.diagram import Diagram, Kind, Node
+from sopverify.zh.diagram import Diagram, Kind, Vertex
 from sopverify.zh.labels import label, label_width, route
 
 _UNIT = 44
@@ -44,14 +44,14 @@ def _pixels(x: float, y: float) -> tuple[int, int]:
     return _LEFT + round(_UNIT * x), _TOP + round(_UNIT * y)
 
 
-def _edge(first: Node, second: Node) -> str:
+def _edge(first: Vertex, second: Vertex) -> str:
     points = " ".join("{},{}".format(*_pixels(*point)) for point in route(first, second))
     # A second colour lets the eye follow a leg across the lines.
     colour = "#222222" if first.y == second.y else "#2563a8"
     return f'<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="1.2"/>'
 
 
-def _node(node: Node) -> str:
+def _node(node: Vertex) -> str:
     x, y = _pixels(node.x, node.y)
     if node.kind is Kind.BOUNDARY:
         return (

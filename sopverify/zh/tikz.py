@@ -5,7 +5,7 @@ from __future__ import annotations
 from sopverify.calculus.latex import LatexNotation
 from sopverify.calculus.text import format_scalar
 from sopverify.circuit.angle import PI, Angle
-from sopverify.zh.diagram import Diagram, Kind, Node
+from sopverify.zh.diagram import Diagram, Kind, Vertex
 from sopverify.zh.labels import label, route, signed
 
 _LARGEST_CM = 500
@@ -42,7 +42,7 @@ def _exponential(angle: Angle) -> str:
     return f"e^{{i({text})}}"
 
 
-def _node(node: Node) -> str:
+def _node(node: Vertex) -> str:
     at = _point(node.x, node.y)
     if node.kind is Kind.BOUNDARY:
         return rf"\node[{'right' if node.x else 'left'}] at {at} {{{node.name}}};"

@@ -10,7 +10,7 @@ from sopverify.calculus.polynomial import Monomial, merged, variable
 from sopverify.calculus.scalar import Scalar
 from sopverify.calculus.term import Term
 from sopverify.circuit.angle import PI, Angle
-from sopverify.zh.diagram import Diagram, Edge, Kind, Node
+from sopverify.zh.diagram import Diagram, Edge, Kind, Vertex
 
 
 def term_of_diagram(diagram: Diagram) -> Term:
@@ -52,11 +52,11 @@ def _connect(draft: Draft, edge: Edge, spiders: dict[int, int]) -> tuple[int, in
         draft.phase.add(merged((first,), (second,)), PI)
         draft.root_two -= 1
     else:
-        _add_x_spider(draft, Node(Kind.X), [first, second])
+        _add_x_spider(draft, Vertex(Kind.X), [first, second])
     return first, second
 
 
-def _add_x_spider(draft: Draft, node: Node, legs: list[int]) -> None:
+def _add_x_spider(draft: Draft, node: Vertex, legs: list[int]) -> None:
     """½ Σ_y e^{i·angle·y} (−1)^{y·(the sum of the legs)}."""
     inner = draft.new_variable()
     draft.root_two -= 2
@@ -65,7 +65,7 @@ def _add_x_spider(draft: Draft, node: Node, legs: list[int]) -> None:
         draft.phase.add((leg, inner), PI)
 
 
-def _add_h_spider(draft: Draft, node: Node, legs: Monomial) -> None:
+def _add_h_spider(draft: Draft, node: Vertex, legs: Monomial) -> None:
     """The factor r^m, for the product m of the legs.
 
     With ρ = |r| and α = 2·arctan ρ, the sum Σ_y e^{i(α·y + π·y·m)} is 1 + e^{iα} at m = 0, and −iρ times

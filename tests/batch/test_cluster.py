@@ -12,7 +12,7 @@ import psutil
 from distributed import LocalCluster
 
 from sopverify.batch.cluster import PackedPair
-from sopverify.batch.pair import Pair
+from sopverify.batch.pair import BatchPair
 from tests.cli.harness import COMMAND, PATIENCE, qasm, wait_for
 
 PAIRS = 24
@@ -32,7 +32,7 @@ def test_task_needs_none_of_the_clients_files(tmp_path):
     write_pairs(folder, 2)
     settings = {"layout": str(folder / "y/1.layout.json")}
     task = pickle.dumps(
-        PackedPair(Pair.of("1", str(folder / "x/1.qasm"), str(folder / "y/1.qasm"), settings))
+        PackedPair(BatchPair.of("1", str(folder / "x/1.qasm"), str(folder / "y/1.qasm"), settings))
     )
     shutil.rmtree(folder)
     outcome = pickle.loads(task)()

@@ -11,7 +11,7 @@ from sopverify.decide import children
 from sopverify.decide.attempt import Attempt, Cause, Ending
 from sopverify.decide.dossier import Dossier
 from sopverify.decide.runner import run
-from sopverify.decide.schedule import Step, rounds
+from sopverify.decide.schedule import Stint, rounds
 from sopverify.decide.verdict import result_of
 from sopverify.evidence.finding import Finding
 
@@ -81,7 +81,7 @@ def test_an_opener_stops_at_its_first_finding_and_later_goes_on_from_there(eithe
         yield Finding(upper=0.5)
         yield Finding("second", upper=0.0)
 
-    openers = [Step("twice", SECOND, True), Step("other", SECOND, True)]
+    openers = [Stint("twice", SECOND, True), Stint("other", SECOND, True)]
     assert race({"twice": twice, "other": proves}, openers=openers).best.reason == "proved"
     dossier = race({"twice": twice, "other": stuck}, openers=openers)
     assert [finding.upper for finding in dossier.findings["twice"]] == [0.5, 0.0]

@@ -10,7 +10,7 @@ import pytest
 from sopverify.calculus.term import Term
 from sopverify.circuit.angle import PI, Angle
 from sopverify.errors import InputError
-from sopverify.zh.diagram import Diagram, Kind, Node, simplified
+from sopverify.zh.diagram import Diagram, Kind, Vertex, simplified
 from sopverify.zh.formats import FORMATS, render
 from sopverify.zh.from_term import diagram_of
 from sopverify.zh.to_term import term_of_diagram
@@ -25,7 +25,7 @@ PAPER_EXAMPLE = Term.parse(
 def spider(node, legs):
     diagram = Diagram()
     centre = diagram.add(node)
-    diagram.outputs = [diagram.add(Node(Kind.BOUNDARY), centre) for _ in range(legs)]
+    diagram.outputs = [diagram.add(Vertex(Kind.BOUNDARY), centre) for _ in range(legs)]
     return matrix(term_of_diagram(diagram)).ravel()
 
 
@@ -37,13 +37,13 @@ def kinds(diagram):
 @pytest.mark.parametrize(("angle", "norm"), [(1, 1), (0, 0), (0, 9), (2, Fraction(1, 7)), (-0.5, 10**6)])
 def test_an_h_spider_of_any_parameter(legs, angle, norm):
     expected = [1] * (2**legs - 1) + [cmath.rect(norm**0.5, angle)]
-    assert np.allclose(spider(Node(Kind.H, Angle.of(angle), Fraction(norm)), legs), expected)
+    assert np.allclose(spider(Vertex(Kind.H, Angle.of(angle), Fraction(norm)), legs), expected)
 
 
 def test_z_and_x_spiders():
-    assert np.allclose(spider(Node(Kind.Z, PI / 2), 3), [1, 0, 0, 0, 0, 0, 0, 1j])
-    assert np.allclose(spider(Node(Kind.X), 3), [1, 0, 0, 1, 0, 1, 1, 0])
-    assert np.allclose(spider(Node(Kind.X, PI), 2), [0, 1, 1, 0])
+    assert np.allclose(spider(Vertex(Kind.Z, PI / 2), 3), [1, 0, 0, 0, 0, 0, 0, 1j])
+    assert np.allclose(spider(Vertex(Kind.X), 3), [1, 0, 0, 1, 0, 1, 1, 0])
+    assert np.allclose(spider(Vertex(Kind.X, PI), 2), [0, 1, 1, 0])
 
 
 @pytest.mark.parametrize("discards", [0, 2])

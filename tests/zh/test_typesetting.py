@@ -12,7 +12,7 @@ from sopverify import load
 from sopverify.calculus.latex import LatexNotation, format_latex
 from sopverify.commands.reduce import reduce
 from sopverify.problem.options import Options
-from sopverify.zh.diagram import Diagram, Kind, Node
+from sopverify.zh.diagram import Diagram, Kind, Vertex
 from sopverify.zh.formats import render
 from sopverify.zh.tikz import format_tikz
 from tests.cli.harness import PATIENCE, SAMPLES
@@ -83,7 +83,7 @@ def test_formulas_compile_with_no_package(tmp_path):
 @needs_tex
 def test_pictures_compile_with_tikz_alone(tmp_path):
     larger_than_tex_allows = Diagram()
-    larger_than_tex_allows.add(Node(Kind.Z, x=2000, y=900))
+    larger_than_tex_allows.add(Vertex(Kind.Z, x=2000, y=900))
     pictures = [*(render(term, "zh-tikz") for term in samples()), format_tikz(larger_than_tex_allows)]
     typeset(tmp_path, r"\usepackage{tikz}", pictures)
 

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 
 from sopverify.calculus.naming import path_offset
 from sopverify.calculus.polynomial import variable
-from sopverify.calculus.syntax.tokens import END, Tokens, is_name
+from sopverify.calculus.syntax.tokens import END, TokenCursor, is_name
 from sopverify.calculus.syntax.values import MAX_BITS, Value
 from sopverify.calculus.text import KEYWORDS
 from sopverify.circuit.angle import ONE, Angle
@@ -22,7 +22,7 @@ Declared = tuple[str, int | None]
 _NUMBERED = re.compile(r"(.*?)(0|[1-9][0-9]{0,6})")
 
 
-def read_slice(tokens: Tokens) -> range:
+def read_slice(tokens: TokenCursor) -> range:
     """`[k]` or `[first..last]`, in either direction."""
     tokens.expect("[")
     first = tokens.whole_number(MAX_VARIABLES)
@@ -31,7 +31,7 @@ def read_slice(tokens: Tokens) -> range:
     return _through(first, last)
 
 
-def read_name_range(tokens: Tokens) -> list[str]:
+def read_name_range(tokens: TokenCursor) -> list[str]:
     """`x0..x3`, in either direction."""
     start = tokens.position
     first, _, last = (_NUMBERED.fullmatch(tokens.take()) for _ in range(3))
@@ -49,7 +49,7 @@ def _through(first: int, last: int) -> range:
 class Declarations:
     """Reads `param` at the cursor, and looks ahead for the sum and the bra."""
 
-    def __init__(self, tokens: Tokens) -> None:
+    def __init__(self, tokens: TokenCursor) -> None:
         self._tokens = tokens
         self._parameters = self._read_parameters() if tokens.accept("param") else {}
         self._seen = 0

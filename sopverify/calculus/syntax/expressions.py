@@ -5,7 +5,7 @@ from __future__ import annotations
 from sopverify.calculus.polynomial import TRUE, Boolean
 from sopverify.calculus.syntax import values
 from sopverify.calculus.syntax.declarations import Declarations, read_name_range, read_slice
-from sopverify.calculus.syntax.tokens import Tokens, is_name, is_number
+from sopverify.calculus.syntax.tokens import TokenCursor, is_name, is_number
 from sopverify.calculus.syntax.values import Arithmetic, Value
 from sopverify.calculus.text import KEYWORDS
 from sopverify.circuit.angle import FUNCTIONS, ONE, PI, PIECEWISE
@@ -16,7 +16,7 @@ MAX_DEPTH = 50
 class Expressions:
     """Evaluates as it parses. From loosest to tightest: xor, + and -, * and /, minus, ^, [k]."""
 
-    def __init__(self, tokens: Tokens, names: Declarations, arithmetic: Arithmetic) -> None:
+    def __init__(self, tokens: TokenCursor, names: Declarations, arithmetic: Arithmetic) -> None:
         self._tokens = tokens
         self._names = names
         self._arithmetic = arithmetic

@@ -45,7 +45,7 @@ def is_name(token: str) -> bool:
     return token[:1].isalpha() or token[:1] == "_"
 
 
-class Tokens:
+class TokenCursor:
     """A cursor over the tokens. The last one is END."""
 
     def __init__(self, text: str, file: str) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 from sopverify.circuit.logic import Logic
 from sopverify.read import limits
 from sopverify.read.classical import values
-from sopverify.read.classical.values import Array, Type, Value, Wires
+from sopverify.read.classical.values import Array, RegisterSlice, Type, Value
 from sopverify.read.classical.words import Word
 from sopverify.read.refusal import Refusal
 
@@ -66,16 +66,18 @@ def part_of(value: Value, selectors: Sequence[Selector]) -> Value:
     if not selectors:
         return value
     selector, *rest = selectors
-    if isinstance(value, Wires) and isinstance(selector, int) and not rest:
-        return Wires(value.is_quantum, (value.indices[_position(selector, len(value.indices))],), True)
+    if isinstance(value, RegisterSlice) and isinstance(selector, int) and not rest:
+        return RegisterSlice(
+            value.is_quantum, (value.indices[_position(selector, len(value.indices))],), True
+        )
     if isinstance(value, Array):
         parts = tuple(part_of(element, rest) for element in _picked(value.elements, selector))
         return parts[0] if isinstance(selector, int) else Array(parts)
     if rest:
         raise Refusal("only an array takes several indices", "Write an index set as [{0, 2}].", "[")
-    if not isinstance(value, Wires):
+    if not isinstance(value, RegisterSlice):
         return Word(_picked(_bits_of(value).bits, selector))
-    return Wires(value.is_quantum, _picked(value.indices, selector))
+    return RegisterSlice(value.is_quantum, _picked(value.indices, selector))
 
 
 def with_part(whole: Value, selectors: Sequence[Selector], part: Value) -> Value:
@@ -109,12 +111,16 @@ def as_bits(value: Value, width: int, is_single: bool) -> tuple[Logic, ...]:
 
 def joined(first: Value, second: Value) -> Value:
     """The `++` operator."""
-    if isinstance(first, Wires) and isinstance(second, Wires) and first.is_quantum == second.is_quantum:
+    if (
+        isinstance(first, RegisterSlice)
+        and isinstance(second, RegisterSlice)
+        and first.is_quantum == second.is_quantum
+    ):
         limits.QUBITS.check(len(first.indices) + len(second.indices))
         indices = (*first.indices, *second.indices)
         if len(set(indices)) < len(indices):
             raise Refusal("the joined registers overlap", "Join parts that have nothing in common.", "++")
-        return Wires(first.is_quantum, indices)
+        return RegisterSlice(first.is_quantum, indices)
     if isinstance(first, Array) and isinstance(second, Array):
         limits.WORD_BITS.check(len(first.elements) + len(second.elements))
         return Array(first.elements + second.elements)

@@ -14,8 +14,8 @@ from sopverify.read.classical.values import (
     DURATION,
     Array,
     Duration,
-    Turn,
     Value,
+    WrappedAngle,
     as_condition,
     as_real,
     as_word,
@@ -85,7 +85,7 @@ def binary(symbol: str, left: Value, right: Value) -> Value:
 
 
 def _is_real(value: Value) -> bool:
-    return isinstance(value, Angle | Turn | Weighted)
+    return isinstance(value, Angle | WrappedAngle | Weighted)
 
 
 def _on_angles(symbol: str, left: Value, right: Value) -> Value:
@@ -221,7 +221,7 @@ def _size(value: Value, dimension: Value = 0) -> Value:
 
 
 def _absolute(value: Value) -> Value:
-    if isinstance(value, Turn):
+    if isinstance(value, WrappedAngle):
         return value
     real = as_real(value)
     if real.parameters:
@@ -234,7 +234,9 @@ def _sign(value: Value) -> Value:
     if not real.parameters:
         return Angle.of(reals.sign(real))
     # An angle is never negative, though its parameter ranges over all real numbers.
-    return reals.checked(real.apply("sign").apply("abs") if isinstance(value, Turn) else real.apply("sign"))
+    return reals.checked(
+        real.apply("sign").apply("abs") if isinstance(value, WrappedAngle) else real.apply("sign")
+    )
 
 
 def _real_function(name: str) -> Callable[[Value], Value]:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from sopverify.circuit.angle import Angle
 from sopverify.read.classical import reals, values
 from sopverify.read.classical.reals import Weighted
-from sopverify.read.classical.values import Turn, Type, Value
+from sopverify.read.classical.values import Type, Value, WrappedAngle
 from sopverify.read.classical.words import Word
 
 
 def is_angle(value: Value) -> bool:
-    return isinstance(value, Turn) or is_fixed_point(value)
+    return isinstance(value, WrappedAngle) or is_fixed_point(value)
 
 
 def is_fixed_point(value: Value) -> bool:
@@ -39,9 +39,9 @@ def aligned(symbol: str, left: Value, right: Value) -> tuple[Value, Value]:
     if not (values.is_known(left) and values.is_known(right)):
         if symbol in ("+", "-") and (is_fixed_point(left) or is_fixed_point(right)):
             left, right = values.in_fixed_point(left), values.in_fixed_point(right)
-        elif symbol == "*" and isinstance(left, Turn) and isinstance(right, Word):
+        elif symbol == "*" and isinstance(left, WrappedAngle) and isinstance(right, Word):
             left = values.in_fixed_point(left)
-        elif symbol == "*" and isinstance(right, Turn) and isinstance(left, Word):
+        elif symbol == "*" and isinstance(right, WrappedAngle) and isinstance(left, Word):
             right = values.in_fixed_point(right)
     if is_fixed_point(left) and is_fixed_point(right):
         common = Type("angle", max(len(values.as_word(side).bits) for side in (left, right)))
@@ -55,4 +55,4 @@ def wrapped(result: Value) -> Value:
 
 
 def is_wrapped(result: Value) -> bool:
-    return is_fixed_point(result) or (isinstance(result, Turn) and not result.radians.parameters)
+    return is_fixed_point(result) or (isinstance(result, WrappedAngle) and not result.radians.parameters)

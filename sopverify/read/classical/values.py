@@ -19,7 +19,7 @@ UNSIZED_WIDTH = 64
 """Stands in where a type has no width, and one is needed."""
 
 
-class Wires(NamedTuple):
+class RegisterSlice(NamedTuple):
     """Qubits, or bits of the circuit's registers. A slice of length 1 is not `is_single`."""
 
     is_quantum: bool
@@ -31,7 +31,7 @@ class Array(NamedTuple):
     elements: tuple[Value, ...]
 
 
-class Turn(NamedTuple):
+class WrappedAngle(NamedTuple):
     """An `angle` with no width. It lies in [0, 2π), unless it has free parameters."""
 
     radians: Angle
@@ -43,7 +43,7 @@ class Duration:
 
 DURATION = Duration()
 
-Value: TypeAlias = int | Angle | Turn | Word | Weighted | Wires | Array | Duration
+Value: TypeAlias = int | Angle | WrappedAngle | Word | Weighted | RegisterSlice | Array | Duration
 
 
 class Type(NamedTuple):
@@ -55,8 +55,8 @@ class Type(NamedTuple):
 
 _DESCRIPTIONS = {
     Angle: "a real number",
-    Turn: "an angle",
-    Wires: "qubits",
+    WrappedAngle: "an angle",
+    RegisterSlice: "qubits",
     Array: "an array",
     Duration: "a duration",
 }
@@ -74,7 +74,7 @@ def _mismatch(value: Value, wanted: str) -> Refusal:
 
 def loaded(value: Value) -> Value:
     """The content of bits; any other value as it is."""
-    if isinstance(value, Wires) and not value.is_quantum:
+    if isinstance(value, RegisterSlice) and not value.is_quantum:
         limits.WORD_BITS.check(len(value.indices))
         return Word(tuple(map(logic.bit, value.indices)))
     return value
@@ -110,7 +110,7 @@ def as_weighted(value: Value) -> Weighted:
     value = loaded(value)
     if isinstance(value, Weighted):
         return value
-    if isinstance(value, Turn):
+    if isinstance(value, WrappedAngle):
         return Weighted(value.radians)
     if isinstance(value, int | Angle):
         return Weighted(Angle.of(value) if isinstance(value, int) else value)
@@ -142,7 +142,7 @@ def simplest(value: Weighted) -> Angle | Weighted:
 
 
 def as_condition(value: Value) -> Logic:
-    if isinstance(value, Angle | Turn):
+    if isinstance(value, Angle | WrappedAngle):
         return TRUE if reals.sign(as_real(value)) else FALSE
     return words.nonzero(as_word(value))
 
@@ -169,7 +169,7 @@ def converted(value: Value, wanted: Type) -> Value:
         return simplest(as_weighted(value))
     if wanted.kind == "angle":
         return _to_angle(value, wanted.width)
-    if isinstance(value, Angle | Turn):
+    if isinstance(value, Angle | WrappedAngle):
         real = as_real(value)
         value = reals.floor(real) if reals.sign(real) >= 0 else -reals.floor(-real)
     if wanted.width is None:
@@ -210,7 +210,7 @@ def _to_angle(value: Value, width: int | None) -> Value:
         return value._replace(kind="angle")
     angle = as_real(value)
     if width is None:
-        return Turn(angle if angle.parameters else reals.wrapped(angle))
+        return WrappedAngle(angle if angle.parameters else reals.wrapped(angle))
     limits.NUMBER_BITS.check(width)
     steps = angle * (1 << width) / (PI * 2)
     nearest = round(steps.rational) if steps.is_rational else reals.floor(steps + ONE / 2)
@@ -219,7 +219,13 @@ def _to_angle(value: Value, width: int | None) -> Value:
 
 def in_fixed_point(value: Value) -> Value:
     """A known real number as an angle of the full width, if that holds it exactly. Else it is unchanged."""
-    real = value.radians if isinstance(value, Turn) else Angle.of(value) if isinstance(value, int) else value
+    real = (
+        value.radians
+        if isinstance(value, WrappedAngle)
+        else Angle.of(value)
+        if isinstance(value, int)
+        else value
+    )
     if (
         isinstance(real, Angle)
         and real.is_multiple_of_pi
@@ -236,7 +242,7 @@ def selected(condition: Logic, then: Value, otherwise: Value) -> Value:
     if isinstance(then, Array) and isinstance(otherwise, Array):
         pairs = zip(then.elements, otherwise.elements, strict=True)
         return Array(tuple(selected(condition, a, b) for a, b in pairs))
-    if isinstance(then, Turn) or isinstance(otherwise, Turn):
+    if isinstance(then, WrappedAngle) or isinstance(otherwise, WrappedAngle):
         then, otherwise = in_fixed_point(then), in_fixed_point(otherwise)
     if isinstance(then, Word) and isinstance(otherwise, Word) and then.kind == "angle":
         wider = max(len(then.bits), len(otherwise.bits))

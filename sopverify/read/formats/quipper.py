@@ -12,7 +12,7 @@ from sopverify.circuit.gates import gate
 from sopverify.circuit.model import MEASURE, RESET, Circuit, Operation
 from sopverify.read import limits, listing, modifiers, rewiring
 from sopverify.read.builder import Builder
-from sopverify.read.formats.quipper_syntax import MAIN, Name, Routine, Statement, parse
+from sopverify.read.formats.quipper_syntax import MAIN, Name, QuipperStatement, Routine, parse
 from sopverify.read.refusal import Refusal
 
 _OPPOSITES = {"Init0": "Term0", "Init1": "Term1", "Term0": "Init0", "Term1": "Init1"}
@@ -108,14 +108,16 @@ class _Inliner:
         return [live[wire] for wire in ends]
 
     def _gate(
-        self, statement: Statement, qubits: Sequence[int], controls: _Controls, is_inverted: bool
+        self, statement: QuipperStatement, qubits: Sequence[int], controls: _Controls, is_inverted: bool
     ) -> None:
         operations = modifiers.inverted(statement.operations) if is_inverted else statement.operations
         if controls.qubits:
             operations = modifiers.controlled(operations, len(qubits), controls.states)
         self._builder.extend(modifiers.placed(operations, (*controls.qubits, *qubits)))
 
-    def _call(self, call: Statement, live: dict[int, int], controls: _Controls, is_inverted: bool) -> None:
+    def _call(
+        self, call: QuipperStatement, live: dict[int, int], controls: _Controls, is_inverted: bool
+    ) -> None:
         wires, results = (call.results, call.wires) if is_inverted else (call.wires, call.results)
         line, starts = self._builder.line, _qubits(wires, live)
         ends = list(starts)

@@ -70,7 +70,7 @@ _COMMENT = re.compile(rf"#.*|Comment\[{_STRING}\]\*? ?\(.*\)")
 _HEAD = re.compile(rf"(Subroutine|Shape): {_STRING}|Controllable: (?:yes|no|classically)")
 
 
-class Statement(NamedTuple):
+class QuipperStatement(NamedTuple):
     kind: str
     """One of "Gate" and "Call", or a value of _WIRE_ACTIONS."""
     wires: tuple[int, ...]
@@ -94,7 +94,7 @@ class Routine:
     first_line: int
     last_line: int = 0
     outputs: dict[int, bool] = field(default_factory=dict)
-    body: list[tuple[int, Statement]] = field(default_factory=list)
+    body: list[tuple[int, QuipperStatement]] = field(default_factory=list)
     """Each statement with its line."""
 
 
@@ -102,7 +102,7 @@ def parse(lines: list[str], builder: Builder) -> dict[Name, Routine]:
     routines: dict[Name, Routine] = {}
     heads: dict[str, str] = {}
     routine: Routine | None = None
-    known: dict[str, Statement] = {}
+    known: dict[str, QuipperStatement] = {}
     for number, line in enumerate(lines, 1):
         if not (code := " ".join(line.split())) or _COMMENT.fullmatch(code):
             continue
@@ -146,7 +146,7 @@ def _arity(code: str) -> dict[int, bool]:
     return {wire: kind == "Cbit" for wire, (_, _, kind) in zip(wires, items, strict=True)}
 
 
-def _statement(code: str, builder: Builder) -> Statement:
+def _statement(code: str, builder: Builder) -> QuipperStatement:
     statement, end = _without_controls(code, builder)
     if not (tail := _TAIL.fullmatch(code, end)):
         raise Refusal(
@@ -165,7 +165,7 @@ def _statement(code: str, builder: Builder) -> Statement:
     return statement._replace(controls=controls, states=states, takes_controls=not tail[2])
 
 
-def _without_controls(code: str, builder: Builder) -> tuple[Statement, int]:
+def _without_controls(code: str, builder: Builder) -> tuple[QuipperStatement, int]:
     """The start of a statement, and where that ends."""
     if found := _NAMED.match(code):
         wires = _wires(found[5])
@@ -173,22 +173,24 @@ def _without_controls(code: str, builder: Builder) -> tuple[Statement, int]:
             operations = _named_gate(found[1], len(wires), builder)
         else:
             operations = [_rotation(found[2], float(found[3]), len(wires))]
-        statement = Statement(
+        statement = QuipperStatement(
             "Gate", wires, tuple(modifiers.inverted(operations) if found[4] else operations)
         )
     elif found := _PHASE.match(code):
-        statement = Statement("Gate", (), (_phase(PI * real_of(float(found[1]))),))
+        statement = QuipperStatement("Gate", (), (_phase(PI * real_of(float(found[1]))),))
     elif found := _CALL.match(code):
         count, name, shape, star, wires_in, wires_out = found.groups()
         repetitions = listing.whole_number(count or "1")
-        statement = Statement(
+        statement = QuipperStatement(
             "Call", _wires(wires_in), (), (name, shape), _wires(wires_out), repetitions, bool(star)
         )
     elif (found := _PLAIN.match(code)) and found[1] in _SHORT_FORMS:
         wires = _wires(found[2])
-        statement = Statement("Gate", wires, tuple(_named_gate(_SHORT_FORMS[found[1]], len(wires), builder)))
+        statement = QuipperStatement(
+            "Gate", wires, tuple(_named_gate(_SHORT_FORMS[found[1]], len(wires), builder))
+        )
     elif found and found[1] in _WIRE_ACTIONS:
-        statement = Statement(_WIRE_ACTIONS[found[1]], _wires(found[2]))
+        statement = QuipperStatement(_WIRE_ACTIONS[found[1]], _wires(found[2]))
         listing.require_count(found[1], len(statement.wires), 1)
     else:
         word = re.split(r"\W", code, maxsplit=1)[0]

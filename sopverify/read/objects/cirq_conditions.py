@@ -12,7 +12,7 @@ import sympy
 from sopverify.circuit import logic
 from sopverify.circuit.logic import Logic
 from sopverify.read.classical import operators, values, words
-from sopverify.read.classical.values import Value, Wires
+from sopverify.read.classical.values import RegisterSlice, Value
 from sopverify.read.refusal import Refusal
 
 Records = Mapping[str, Sequence[Sequence[int]]]
@@ -64,11 +64,11 @@ def _value(node: Any, records: Records) -> Value:
     if node.is_Integer or node in (sympy.true, sympy.false):
         return int(node) if node.is_Integer else int(bool(node))
     if kind == "Symbol":
-        return Wires(False, list(_bits(node.name, -1, records))[::-1])
+        return RegisterSlice(False, list(_bits(node.name, -1, records))[::-1])
     if kind == "Indexed" and len(node.indices) == 1 and node.indices[0].is_Integer:
         bits, place = _bits(node.base.name, -1, records), int(node.indices[0])
         if -len(bits) <= place < len(bits):
-            return Wires(False, [bits[place]])
+            return RegisterSlice(False, [bits[place]])
     elif kind in _ARITHMETIC:
         operands = [_value(part, records) for part in node.args]
         return reduce(lambda left, right: operators.binary(_ARITHMETIC[kind], left, right), operands)

@@ -9,7 +9,7 @@ from typing import Any
 from sopverify.circuit import logic
 from sopverify.circuit.logic import Logic
 from sopverify.read.classical import operators, values, words
-from sopverify.read.classical.values import Value, Wires
+from sopverify.read.classical.values import RegisterSlice, Value
 from sopverify.read.refusal import Refusal
 
 Writes = tuple[Sequence[int], Sequence[Logic]]
@@ -47,7 +47,7 @@ _OPERATORS = {
 
 def in_range(bits: Sequence[int], lower: int, upper: int) -> Logic:
     """Whether the number with these bits, the lowest first, is in the range, both ends included."""
-    number = Wires(False, list(bits))
+    number = RegisterSlice(False, list(bits))
     tests = [("==", lower)] if lower == upper else [(">=", lower), ("<=", upper)]
     return logic.all_of(values.as_condition(operators.binary(test, number, end)) for test, end in tests)
 
@@ -78,9 +78,9 @@ def _value(node: Any, wired: Any, bits: Sequence[int]) -> Value:
     if isinstance(node, int):
         return node
     if kind == "ClBitVar":
-        return Wires(False, [bits[wired.bit_posn[node.index]]])
+        return RegisterSlice(False, [bits[wired.bit_posn[node.index]]])
     if kind == "ClRegVar":
-        return Wires(False, [bits[place] for place in wired.reg_posn[node.index]])
+        return RegisterSlice(False, [bits[place] for place in wired.reg_posn[node.index]])
     name, operands = node.op.name, [_value(part, wired, bits) for part in node.args]
     if name in ("BitZero", "RegZero", "BitOne"):
         return int(name == "BitOne")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sopverify.read.classical import indexing, values
 from sopverify.read.classical.flow import Variable
-from sopverify.read.classical.values import Array, Type, Value, Wires
+from sopverify.read.classical.values import Array, RegisterSlice, Type, Value
 from sopverify.read.qasm import nodes
 from sopverify.read.qasm.evaluator import Evaluator, root_name
 from sopverify.read.qasm.scope import Scope, Symbol
@@ -71,7 +71,7 @@ class Arguments:
         return evaluator.value_for("", written)
 
     def _check_overlaps(self) -> None:
-        wires = [value for _, value in self._given if isinstance(value, Wires) and value.is_quantum]
+        wires = [value for _, value in self._given if isinstance(value, RegisterSlice) and value.is_quantum]
         qubits = [qubit for value in wires for qubit in value.indices]
         if len(set(qubits)) < len(qubits):
             raise Refusal("this call is given the same qubit twice", "Give each argument qubits of its own.")
@@ -105,7 +105,7 @@ class Arguments:
         if kind != "qubit":
             return self._evaluator.flow.variable(declared, value)
         size = 1 if declared.width is None else declared.width
-        if not isinstance(value, Wires) or not value.is_quantum or len(value.indices) != size:
+        if not isinstance(value, RegisterSlice) or not value.is_quantum or len(value.indices) != size:
             raise Refusal(f"the argument '{name}' must be {counted(size, 'qubit')}", "Check the call.")
         return value._replace(is_single=declared.width is None)
 

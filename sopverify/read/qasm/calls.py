@@ -14,11 +14,11 @@ from sopverify.read.classical import operators, values
 from sopverify.read.classical.flow import RETURN, Flow, Variable
 from sopverify.read.classical.measured_angles import with_measured_angles
 from sopverify.read.classical.reals import Weighted
-from sopverify.read.classical.values import Array, Type, Value, Wires
+from sopverify.read.classical.values import Array, RegisterSlice, Type, Value
 from sopverify.read.composites import BuiltIn
 from sopverify.read.qasm import nodes
 from sopverify.read.qasm.arguments import Arguments
-from sopverify.read.qasm.definitions import Definition, Definitions, Gate, Subroutine
+from sopverify.read.qasm.definitions import DefinedGate, Definition, Definitions, Subroutine
 from sopverify.read.qasm.evaluator import Evaluator
 from sopverify.read.qasm.gate_names import ANY, GateNames
 from sopverify.read.qasm.memo import Memo
@@ -53,7 +53,7 @@ class Calls:
     def _caller(self) -> Definition | None:
         return self._callers[-1] if self._callers else None
 
-    def only_gate(self, name: str) -> Gate | BuiltIn | None:
+    def only_gate(self, name: str) -> DefinedGate | BuiltIn | None:
         """A gate that this name means in every call with its number of angles and qubits."""
         return (
             None if name in self.definitions.subroutines else self._names.find(name, ANY, ANY, self._caller)
@@ -80,9 +80,11 @@ class Calls:
         is_additive = bool(is_rotation) and all(modifier.kind != "pow" for modifier in call.modifiers)
         with_measured_angles(self.flow, angles, is_additive, apply)
 
-    def _angle(self, gate: Gate | BuiltIn, position: int, argument: nodes.Expression) -> Angle | Weighted:
+    def _angle(
+        self, gate: DefinedGate | BuiltIn, position: int, argument: nodes.Expression
+    ) -> Angle | Weighted:
         if isinstance(argument, nodes.Name) and re.fullmatch(dialects.LABEL, argument.name):
-            if isinstance(gate, Gate) and gate.ignores(position):
+            if isinstance(gate, DefinedGate) and gate.ignores(position):
                 return ZERO
             if not argument.name.isidentifier():
                 remedy = "Only an argument that the body of the gate never uses may be anything else."
@@ -104,7 +106,7 @@ class Calls:
 
     def _modified(
         self,
-        gate: Gate | BuiltIn,
+        gate: DefinedGate | BuiltIn,
         angles: tuple[Angle, ...],
         written: Sequence[nodes.Modifier],
         controls: Sequence[tuple[int, ...]],
@@ -131,11 +133,11 @@ class Calls:
                 operations = modifiers.raised(operations, width, exponent, is_built_in, self.builder)
         return operations
 
-    def _apply(self, operations: list[Operation], operands: Sequence[Wires]) -> None:
+    def _apply(self, operations: list[Operation], operands: Sequence[RegisterSlice]) -> None:
         for qubits in self._broadcast(operands, len(operations)):
             self.builder.extend(modifiers.placed(operations, qubits))
 
-    def _broadcast(self, operands: Sequence[Wires], length: int) -> Iterator[list[int]]:
+    def _broadcast(self, operands: Sequence[RegisterSlice], length: int) -> Iterator[list[int]]:
         """Registers are taken in step, and single qubits repeat."""
         sizes = {len(operand.indices) for operand in operands if not operand.is_single}
         if len(sizes) > 1:
@@ -153,7 +155,7 @@ class Calls:
                 )
             yield qubits
 
-    def expansion(self, gate: Gate | BuiltIn, angles: tuple[Angle, ...]) -> list[Operation]:
+    def expansion(self, gate: DefinedGate | BuiltIn, angles: tuple[Angle, ...]) -> list[Operation]:
         """The operations of a gate on qubits 0, 1, ... The caller must not change the list."""
         if isinstance(gate, BuiltIn):
             return gate.define(*angles)
@@ -172,7 +174,7 @@ class Calls:
                 remedy = "A gate cannot recur. Check the names in the bodies."
                 raise Refusal(f"the gate '{node.name}' is defined through itself", remedy, node.name)
             symbols: list[Symbol] = [Variable(_REAL, angle, 0, is_constant=True) for angle in angles]
-            symbols += [Wires(True, (qubit,), is_single=True) for qubit in range(gate.qubit_count)]
+            symbols += [RegisterSlice(True, (qubit,), is_single=True) for qubit in range(gate.qubit_count)]
             scope = Scope(self._file_scope, "gate", self._memos[gate])
             scope.symbols.update(zip(node.parameters + node.qubits, symbols, strict=True))
             start, effects = len(self.builder.operations), self.builder.effects

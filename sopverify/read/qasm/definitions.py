@@ -24,7 +24,7 @@ class Definition:
         """About how many statements a call runs, judged by the names in the body."""
 
 
-class Gate(Definition):
+class DefinedGate(Definition):
     def __init__(self, source: Source, number: int, size: int, node: nodes.GateDefinition) -> None:
         super().__init__(source, number, size)
         self.node = node
@@ -57,7 +57,7 @@ class Definitions:
     """Gates, subroutines and registers have separate names, because exporters let them clash."""
 
     def __init__(self) -> None:
-        self.gates: dict[str, list[Gate]] = {}
+        self.gates: dict[str, list[DefinedGate]] = {}
         """A name may be defined once for each number of angles and qubits."""
         self.subroutines: dict[str, Subroutine] = {}
         self.can_mutate = False
@@ -72,7 +72,7 @@ class Definitions:
             raise Refusal(f"'{node.name}' has two arguments of one name", "Rename one of them.", node.name)
         if not {"pi", "π"}.isdisjoint(formals):
             raise Refusal("an argument cannot be called pi", "Rename it.", "pi")
-        gate = Gate(source, self._count, self._size(node.name, node.body, source), node)
+        gate = DefinedGate(source, self._count, self._size(node.name, node.body, source), node)
         for earlier in self.gates.setdefault(node.name, []):
             if (earlier.angle_count, earlier.qubit_count) == (gate.angle_count, gate.qubit_count):
                 if earlier.words == gate.words:
@@ -111,7 +111,9 @@ class Definitions:
         names = (match[1] for match in re.compile(_LEADING_NAME).finditer(code, start, end))
         return sum(self._sizes[name] for name in names if name in self.gates)
 
-    def gates_around(self, name: str, caller: Definition | None) -> tuple[list[Gate], list[Gate]]:
+    def gates_around(
+        self, name: str, caller: Definition | None
+    ) -> tuple[list[DefinedGate], list[DefinedGate]]:
         """The gates of this name that stand before the caller, and those that stand after it."""
         gates = self.gates.get(name, [])
         if caller is None or not gates:

@@ -12,7 +12,7 @@ from sopverify.read import dialects, limits
 from sopverify.read.classical import indexing, operators, turns, values
 from sopverify.read.classical.flow import Flow, Variable
 from sopverify.read.classical.reals import Weighted
-from sopverify.read.classical.values import Array, Type, Value, Wires
+from sopverify.read.classical.values import Array, RegisterSlice, Type, Value
 from sopverify.read.classical.words import Word, boolean
 from sopverify.read.qasm import nodes
 from sopverify.read.qasm.nodes import Expression
@@ -57,7 +57,7 @@ class Evaluator:
                 return self._named(node.name)
             case nodes.Index():
                 return indexing.part_of(self.value(node.subject), self.selectors(node))
-            case nodes.Chain():
+            case nodes.OperatorChain():
                 return self._chain(node)[0]
             case nodes.Unary():
                 return self._unary(node)
@@ -99,9 +99,9 @@ class Evaluator:
     def condition(self, node: Expression) -> Logic:
         return self.builder.shared(values.as_condition(self.value_for("condition", node)))
 
-    def qubits(self, node: Expression) -> Wires:
+    def qubits(self, node: Expression) -> RegisterSlice:
         value = self.value(node)
-        if not isinstance(value, Wires) or not value.is_quantum:
+        if not isinstance(value, RegisterSlice) or not value.is_quantum:
             name = root_name(node)
             raise Refusal(f"'{name}' is not a qubit", "Check the order of the operands.", name)
         return value
@@ -151,7 +151,7 @@ class Evaluator:
             symbol, scope = self.scope.find(name)
         except Refusal:
             meant = dialects.intended(name, self.builder.circuit.source)
-            if meant == name or not isinstance(self.scope.file.symbols.get(meant), Wires):
+            if meant == name or not isinstance(self.scope.file.symbols.get(meant), RegisterSlice):
                 raise
             self.builder.effects += 1  # The name may yet be declared.
             return self._named(meant)
@@ -163,7 +163,7 @@ class Evaluator:
         self.builder.effects += scope is not None and scope.kind not in ("file", "gate")
         return symbol
 
-    def _physical_qubit(self, name: str) -> Wires:
+    def _physical_qubit(self, name: str) -> RegisterSlice:
         circuit = self.builder.circuit
         if circuit.qubit_registers:
             raise Refusal(*_MIXED_QUBITS, name)
@@ -172,7 +172,7 @@ class Evaluator:
         qubit = int(name[1:].lstrip("0")[:20] or 0)
         limits.QUBITS.check(qubit + 1)
         circuit.qubit_count = max(circuit.qubit_count, qubit + 1)
-        return Wires(True, (qubit,), is_single=True)
+        return RegisterSlice(True, (qubit,), is_single=True)
 
     def new_qubits(self, name: str, size: int) -> range:
         if self.builder.circuit.qubit_count and not self.builder.circuit.qubit_registers:
@@ -207,10 +207,10 @@ class Evaluator:
 
     def _operand(self, node: Expression) -> tuple[Value, int]:
         """A value, and its width if it is an unsigned integer, or else 0."""
-        if isinstance(node, nodes.Chain):
+        if isinstance(node, nodes.OperatorChain):
             return self._chain(node)
         value = self.value(node)
-        if isinstance(value, Wires) and not value.is_quantum:
+        if isinstance(value, RegisterSlice) and not value.is_quantum:
             return value, 0 if len(value.indices) == 1 else len(value.indices)
         if isinstance(value, Word) and (
             value.kind == "uint" or (value.kind == "bit" and len(value.bits) > 1)
@@ -222,7 +222,7 @@ class Evaluator:
                 return value, values.UNSIZED_WIDTH
         return value, 0
 
-    def _chain(self, node: nodes.Chain) -> tuple[Value, int]:
+    def _chain(self, node: nodes.OperatorChain) -> tuple[Value, int]:
         """As `_operand`. Where tools that keep the width of the operands would wrap, it warns."""
         loop_reads, outer = self._loop_reads, self._kept_bits
         if outer and any(symbol not in _MODULAR for symbol, _ in node.rest):

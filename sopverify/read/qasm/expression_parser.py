@@ -124,7 +124,7 @@ class ExpressionParser(Tokens):
         while (level := _PRECEDENCE.get(self.text, -1)) >= weakest:
             symbol = self.advance()
             rest.append((symbol, self._chain(level + 1)))
-        return nodes.Chain(first, tuple(rest)) if rest else first
+        return nodes.OperatorChain(first, tuple(rest)) if rest else first
 
     def _unary(self) -> Expression:
         if self.text in ("-", "+", "!", "~"):
@@ -132,7 +132,7 @@ class ExpressionParser(Tokens):
             return operand if symbol == "+" else nodes.Unary(symbol, operand)
         base = self.indexed(self._primary())
         if self.accept("**") or (self._is_real_only and self.accept("^")):
-            return nodes.Chain(base, (("**", self.nested(self._unary)),))
+            return nodes.OperatorChain(base, (("**", self.nested(self._unary)),))
         return base
 
     def _primary(self) -> Expression:

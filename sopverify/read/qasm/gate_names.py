@@ -5,7 +5,7 @@ from __future__ import annotations
 from sopverify.read import dialects, vendors
 from sopverify.read.builder import Builder
 from sopverify.read.composites import BuiltIn
-from sopverify.read.qasm.definitions import Definition, Definitions, Gate
+from sopverify.read.qasm.definitions import DefinedGate, Definition, Definitions
 from sopverify.read.qasm.parser import KEYWORDS_OF_VERSION_3
 from sopverify.read.refusal import Refusal, counted, suggestion
 
@@ -18,7 +18,9 @@ class GateNames:
         self._definitions = definitions
         self._builder = builder
 
-    def find(self, name: str, angles: int, qubits: int, caller: Definition | None) -> Gate | BuiltIn | None:
+    def find(
+        self, name: str, angles: int, qubits: int, caller: Definition | None
+    ) -> DefinedGate | BuiltIn | None:
         """A body that stands before the caller wins over a built-in name, and that over a later body."""
         earlier, later = self._definitions.gates_around(name, caller)
         if earlier:
@@ -41,7 +43,7 @@ class GateNames:
 
     def checked(
         self, name: str, angles: int, operands: int, controls: int, caller: Definition | None
-    ) -> Gate | BuiltIn:
+    ) -> DefinedGate | BuiltIn:
         """The gate, if it fits a call with so many angles, and so many operands, some of them controls."""
         qubits = operands - controls
         gate = self.find(name, angles, qubits, caller)
@@ -74,7 +76,7 @@ class GateNames:
         """The names that would fit a call, the most standard first."""
         defined, names = self._definitions.gates, []
         for name in (*dialects.NAMES, *defined):
-            meanings: list[Gate | BuiltIn | None] = [*defined.get(name, [])]
+            meanings: list[DefinedGate | BuiltIn | None] = [*defined.get(name, [])]
             meanings = meanings or [dialects.built_in(name, angles, qubits)]
             if any(gate and _fits(gate, angles, qubits) for gate in meanings):
                 names.append(name)
@@ -84,9 +86,9 @@ class GateNames:
         return names + (["measure", "reset"] if (angles, qubits) == (0, 1) else [])
 
 
-def _fits(gate: Gate | BuiltIn, angles: int, qubits: int) -> bool:
+def _fits(gate: DefinedGate | BuiltIn, angles: int, qubits: int) -> bool:
     return angles in (ANY, gate.angle_count) and qubits in (ANY, gate.qubit_count)
 
 
-def _fitting(gates: list[Gate], angles: int, qubits: int) -> Gate:
+def _fitting(gates: list[DefinedGate], angles: int, qubits: int) -> DefinedGate:
     return next((gate for gate in gates if _fits(gate, angles, qubits)), gates[0])

@@ -12,7 +12,7 @@ from sopverify.read import dialects, limits
 from sopverify.read.builder import Builder
 from sopverify.read.classical import indexing, values
 from sopverify.read.classical.flow import BREAK, CONTINUE, END, RETURN, Body, Flow, Variable
-from sopverify.read.classical.values import Value, Wires
+from sopverify.read.classical.values import RegisterSlice, Value
 from sopverify.read.classical.words import Word
 from sopverify.read.decoding import read_decoded
 from sopverify.read.qasm import nodes
@@ -204,7 +204,7 @@ class Interpreter:
             )
             return
         bits = evaluator.value(target)
-        if not isinstance(bits, Wires) or bits.is_quantum:
+        if not isinstance(bits, RegisterSlice) or bits.is_quantum:
             raise Refusal(f"'{name}' cannot be assigned to", "Assign to bits or to a variable.", name)
         if isinstance(node, nodes.Measurement):
             qubits = evaluator.qubits(node.qubits)
@@ -231,7 +231,7 @@ class Interpreter:
             target = target.subject
         return value
 
-    def _measure(self, qubits: Wires, bits: Wires) -> None:
+    def _measure(self, qubits: RegisterSlice, bits: RegisterSlice) -> None:
         if len(qubits.indices) != len(bits.indices):
             sizes = f"{counted(len(qubits.indices), 'qubit')} into {counted(len(bits.indices), 'bit')}"
             raise Refusal(f"cannot measure {sizes}", "Give both sides the same size.", "measure")
@@ -253,7 +253,7 @@ class Interpreter:
         is_global = evaluator.scope.kind == "file"
         if declared.kind == "qubit":
             self._require_top_level("a declaration of qubits")
-            self._declare(name, Wires(True, evaluator.new_qubits(name, size), is_single))
+            self._declare(name, RegisterSlice(True, evaluator.new_qubits(name, size), is_single))
         elif node.qualifier == "input":
             self._require_top_level("an input")
             if declared.kind == "angle" and (declared.width or _FINE_ANGLE) < _FINE_ANGLE:
@@ -262,10 +262,10 @@ class Interpreter:
                     "value that it cannot hold; leave the width out if that is meant"
                 )
             parameter = Angle.parameter(name)
-            self._declare(name, values.Turn(parameter) if declared.kind == "angle" else parameter)
+            self._declare(name, values.WrappedAngle(parameter) if declared.kind == "angle" else parameter)
             self._builder.circuit.parameters.append(name)
         elif declared.kind == "bit" and is_global and node.qualifier != "const" and not declared.shape:
-            self._declare(name, Wires(False, self._builder.bit_register(name, size), is_single))
+            self._declare(name, RegisterSlice(False, self._builder.bit_register(name, size), is_single))
             if node.qualifier == "output":
                 self._outputs.add_register(name)
             if node.value is not None:
@@ -287,7 +287,7 @@ class Interpreter:
         if self._evaluator.scope.kind == "gate":
             # The alias may depend on the angles, so other calls cannot share what is learnt from here on.
             self._evaluator.scope.memo = Memo()
-        if not isinstance(value, Wires):
+        if not isinstance(value, RegisterSlice):
             raise Refusal("'let' can only name qubits or the bits of a global register", "Use a variable.")
         self._declare(node.name, value)
 

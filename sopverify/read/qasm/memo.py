@@ -9,7 +9,7 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.logic import Logic
 from sopverify.circuit.model import Operation
 from sopverify.read.composites import BuiltIn
-from sopverify.read.qasm.definitions import Gate
+from sopverify.read.qasm.definitions import DefinedGate
 
 Known: TypeAlias = tuple[int, Operation | None, Sequence[Operation]]
 """A statement: the line ends before it; then its one operation, or else None and all of them."""
@@ -26,7 +26,7 @@ class Memo:
 
     def __init__(self) -> None:
         self.statements: dict[str, Known] = {}
-        self.heads: dict[str, Gate | BuiltIn] = {}
+        self.heads: dict[str, DefinedGate | BuiltIn] = {}
         """The text before the angles or operands of a call."""
         self.rotations: dict[str, tuple[int, int, str, tuple[int, ...]]] = {}
         """For heads that name a table gate of one angle: line ends, number of qubits, name and controls."""

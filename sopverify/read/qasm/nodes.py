@@ -33,7 +33,7 @@ class Unary(Node):
     operand: Expression
 
 
-class Chain(Node):
+class OperatorChain(Node):
     """Binary operators applied from left to right. A long sum is one chain, not a deep tree."""
 
     first: Expression
@@ -80,7 +80,7 @@ class Measurement(Node):
     name: str = "measure"
 
 
-Expression: TypeAlias = Literal | Name | Unary | Chain | Call | Cast | Listing | Index | Measurement
+Expression: TypeAlias = Literal | Name | Unary | OperatorChain | Call | Cast | Listing | Index | Measurement
 
 
 class Modifier(Node):

@@ -124,7 +124,7 @@ class Parser(ExpressionParser):
                 raise Refusal(f"'{name}' is not part of OpenQASM 2", "Use the header 'OPENQASM 3.0;'.")
             raise self.unexpected("'='")
         symbol, value = self.advance()[:-1], self.expression()
-        return nodes.Assignment(target, nodes.Chain(target, ((symbol, value),)) if symbol else value)
+        return nodes.Assignment(target, nodes.OperatorChain(target, ((symbol, value),)) if symbol else value)
 
     def _empty(self) -> Statement:
         return self._ended(nodes.Idle(()))

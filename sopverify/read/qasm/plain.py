@@ -16,11 +16,11 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.model import MEASURE, RESET, Operation
 from sopverify.errors import InputError
 from sopverify.read import dialects, modifiers
-from sopverify.read.classical.values import Wires
+from sopverify.read.classical.values import RegisterSlice
 from sopverify.read.composites import BuiltIn
 from sopverify.read.qasm import nodes
 from sopverify.read.qasm.calls import Calls
-from sopverify.read.qasm.definitions import Gate
+from sopverify.read.qasm.definitions import DefinedGate
 from sopverify.read.qasm.memo import Known, Memo, known_as
 from sopverify.read.qasm.parser import Parser, is_keyword
 from sopverify.read.qasm.source import Source
@@ -135,7 +135,7 @@ class PlainStatements:
         qubit = None if bit is None else self._qubit(source, memo)
         return None if bit is None or qubit is None else Operation(MEASURE, (qubit,), bit=bit)
 
-    def _learn_head(self, head: str, memo: Memo) -> Gate | BuiltIn | None:
+    def _learn_head(self, head: str, memo: Memo) -> DefinedGate | BuiltIn | None:
         name = head.strip()
         if not name.isidentifier() or is_keyword(name, self._version):
             return None
@@ -197,7 +197,7 @@ class PlainStatements:
 
     def _single_bit(self, node: nodes.Expression) -> int | None:
         wires = self._evaluator.value(node)
-        if isinstance(wires, Wires) and not wires.is_quantum and len(wires.indices) == 1:
+        if isinstance(wires, RegisterSlice) and not wires.is_quantum and len(wires.indices) == 1:
             return wires.indices[0]
         return None
 

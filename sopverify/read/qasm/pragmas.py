@@ -7,7 +7,7 @@ import re
 from sopverify.circuit.model import ResultType
 from sopverify.errors import InputError
 from sopverify.read import modifiers
-from sopverify.read.classical.values import Wires
+from sopverify.read.classical.values import RegisterSlice
 from sopverify.read.qasm.definitions import Definitions
 from sopverify.read.qasm.evaluator import Evaluator
 from sopverify.read.qasm.expression_parser import ExpressionParser
@@ -91,7 +91,9 @@ def _qubits_in(text: str, evaluator: Evaluator, what: str) -> list[int]:
 
 def _names_qubits(word: str, evaluator: Evaluator) -> bool:
     symbols = [scope.symbols.get(word) for scope in evaluator.scope.chain()]
-    return word[0] == "$" or any(isinstance(symbol, Wires) and symbol.is_quantum for symbol in symbols)
+    return word[0] == "$" or any(
+        isinstance(symbol, RegisterSlice) and symbol.is_quantum for symbol in symbols
+    )
 
 
 def _apply_unitary(text: str, evaluator: Evaluator) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from sopverify.circuit.angle import ONE, PI
 from sopverify.read.classical.flow import Variable
-from sopverify.read.classical.values import Value, Wires
+from sopverify.read.classical.values import RegisterSlice, Value
 from sopverify.read.classical.words import boolean
 from sopverify.read.qasm.memo import Memo
 from sopverify.read.refusal import Refusal, suggestion
@@ -70,6 +70,6 @@ class Scope:
 
 def _is_visible(symbol: Symbol, inside: str) -> bool:
     """Whether a global can be used in the body of a gate or a subroutine."""
-    if isinstance(symbol, Wires):
+    if isinstance(symbol, RegisterSlice):
         return symbol.is_quantum and inside == "def"
     return not isinstance(symbol, Variable)

@@ -24,13 +24,13 @@ _MAX_WIRES = 16
 _MAX_LABEL = 18
 
 
-class Row(NamedTuple):
+class SourceLine(NamedTuple):
     line: int
     text: str
     is_suspect: bool
 
 
-class Gate(NamedTuple):
+class DrawnGate(NamedTuple):
     name: str
     angles: str
     wires: tuple[int, ...]
@@ -42,7 +42,7 @@ class Gate(NamedTuple):
     is_suspect: bool
 
 
-class Wire(NamedTuple):
+class DrawnWire(NamedTuple):
     name: str
     is_whole: bool
     """Whether every gate on this stretch of it is shown."""
@@ -51,10 +51,10 @@ class Wire(NamedTuple):
 class Excerpt(NamedTuple):
     name: str
     size: str
-    rows: list[Row]
+    rows: list[SourceLine]
     line_count: int
-    wires: list[Wire]
-    gates: list[Gate]
+    wires: list[DrawnWire]
+    gates: list[DrawnGate]
     extent: str
     """Which part of the circuit the gates are; empty for all of it."""
 
@@ -75,13 +75,13 @@ def excerpt_of(circuit: Circuit, suspects: Sequence[int] = (), centre: Collectio
     places, whole, extent = _window(circuit, set(centre) or marked)
     qubits = sorted({qubit for place in places for qubit in operations[place].qubits})
     gates = [_gate(circuit, place, qubits, marked) for place in places]
-    wires = [Wire(_cut(circuit.qubit_name(qubit)), whole is None or qubit in whole) for qubit in qubits]
+    wires = [DrawnWire(_cut(circuit.qubit_name(qubit)), whole is None or qubit in whole) for qubit in qubits]
     line_count = circuit.source.count("\n") + (not circuit.source.endswith("\n")) if circuit.source else 0
     rows = _rows(circuit.source, line_count, suspects)
     return Excerpt(circuit.name, size_words(circuit), rows, line_count, wires, gates, extent)
 
 
-def _rows(source: str, line_count: int, suspects: Sequence[int]) -> list[Row]:
+def _rows(source: str, line_count: int, suspects: Sequence[int]) -> list[SourceLine]:
     """The lines around the suspects or, with none, the first lines."""
     wanted: Iterable[int] = range(1, _FIRST_LINES + 1)
     if suspects and line_count > 3 * _CONTEXT:
@@ -89,7 +89,9 @@ def _rows(source: str, line_count: int, suspects: Sequence[int]) -> list[Row]:
         wanted = {near for line in suspects[:_MAX_ROWS] for near in range(line - reach, line + reach + 1)}
     lines = sorted(line for line in wanted if 1 <= line <= line_count)[:_MAX_ROWS]
     texts, marked = source.split("\n", max(lines, default=0)), set(suspects)
-    return [Row(line, _cut(texts[line - 1].expandtabs(4), _MAX_COLUMNS), line in marked) for line in lines]
+    return [
+        SourceLine(line, _cut(texts[line - 1].expandtabs(4), _MAX_COLUMNS), line in marked) for line in lines
+    ]
 
 
 def _window(circuit: Circuit, lines: set[int]) -> tuple[list[int], set[int] | None, str]:
@@ -133,14 +135,14 @@ def _fitting(
     return taken
 
 
-def _gate(circuit: Circuit, place: int, qubits: list[int], suspects: set[int]) -> Gate:
+def _gate(circuit: Circuit, place: int, qubits: list[int], suspects: set[int]) -> DrawnGate:
     operation, line = circuit.operations[place], circuit.lines[place]
     notes = [f"if {_condition(operation.condition, circuit)}"] if operation.condition else []
     if operation.name in (MEASURE, ASSIGN):
         notes.append(f"→ {circuit.bit_name(operation.bit)}")
     angles = _cut(", ".join(map(_angle, operation.angles)))
     wires = tuple(map(qubits.index, operation.qubits))
-    return Gate(
+    return DrawnGate(
         operation.name, angles, wires, operation.controls, _cut(" ".join(notes)), line, line in suspects
     )
 

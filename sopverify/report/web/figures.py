@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from sopverify.circuit.model import MEASURE, RESET
-from sopverify.report.web.excerpts import Excerpt, Gate
+from sopverify.report.web.excerpts import DrawnGate, Excerpt
 
 _ROW = 44
 _CHARACTER = 7
@@ -21,7 +21,7 @@ _DECADES = 16
 
 
 class PlacedGate(NamedTuple):
-    gate: Gate
+    gate: DrawnGate
     label: str
     x: int
     box: int
