@@ -6,9 +6,10 @@ import random
 import numpy as np
 import pytest
 
-from sopverify.budget import Budget
+from sopverify.budget import Budget, DoesNotApply
 from sopverify.errors import InputError
 from sopverify.methods.dense.selected import kept_runs
+from sopverify.methods.dense.windows import as_channel
 from sopverify.problem.gadgets import Impossible, replace_selection
 from sopverify.problem.match import align
 from sopverify.problem.problem import Dilation
@@ -160,3 +161,10 @@ def test_selections_that_keep_nothing_are_refused(body, text, cause):
 @pytest.mark.parametrize("number", ["2", "0b10", "0x2"])
 def test_the_first_bit_is_the_lowest(number):
     assert passes("qubit q;", "qubit q; bit[3] m; m[2] = 1;", postselect=f"m[1:2]={number}")
+
+
+def test_a_gadget_with_a_free_parameter_is_left_to_other_methods():
+    gadget = circuit("input float a; " + FILTER.format("a"))
+    side = align(gadget, gadget, options_of(ancilla="w", postselect="m=0")).problem.a
+    with pytest.raises(DoesNotApply, match="free parameter"):
+        as_channel(side, Budget())

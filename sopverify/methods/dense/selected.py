@@ -66,6 +66,8 @@ def kept_runs(dilation: Dilation, budget: Budget) -> KeptRuns:
     count, selected = len(dilation.inputs), dict(dilation.selected)
     if count + len(dilation.wires) - len(selected) > _MAX_AXES or 2 * count > _MAX_AXES:
         raise TooLarge("the arrays would be too large")
+    if any(angle.parameters for gate in dilation.gates for angle in gate.angles):
+        raise DoesNotApply("an array cannot hold a free parameter")
     last_gate = {wire: index for index, gate in enumerate(dilation.gates) for wire in gate.qubits}
     wires = list(dilation.inputs)
     state = np.eye(1 << count, dtype=np.complex128).reshape((2,) * count + (-1,)) * 2.0 ** (-count / 2)
