@@ -5,7 +5,7 @@ A proposal proves nothing: the caller checks each one.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -33,8 +33,13 @@ _SIMILAR_FRAME = 1e-4
 _SCREENING_WIRES = 3
 
 
-def propose_layouts(a: Circuit, b: Circuit, options: Options, budget: Budget) -> Iterator[Layout]:
-    """A few layouts, likeliest first. Measurements into matched bits pin their qubits."""
+def propose_layouts(
+    a: Circuit, b: Circuit, options: Options, budget: Budget, if_unlike: Iterable[Layout] = ()
+) -> Iterator[Layout]:
+    """A few layouts, likeliest first. Measurements into matched bits pin their qubits.
+
+    `if_unlike` goes before the first layout under which the blocks are not known to agree.
+    """
     width = b.qubit_count if b.qubit_registers else max(a.qubit_count, b.qubit_count)
     placed = list(range(a.qubit_count)) if a.qubit_count <= width else roles_of(a, b, options)[0].data
     if len(placed) > width:
@@ -43,7 +48,10 @@ def propose_layouts(a: Circuit, b: Circuit, options: Options, budget: Budget) ->
     proposed = set()
     pinned = pair.pinned(options)
     # A sweep from the measured end sticks at dropped diagonal gates, where one from the start does not.
-    for first, last in chain(pair.renamings(pinned), pair.renamings({}) if pinned else ()):
+    for first, last, is_alike in chain(pair.renamings(pinned), pair.renamings({}) if pinned else ()):
+        if not is_alike:
+            yield from if_unlike
+            if_unlike = ()
         layout = pair.layout(placed, first, last)
         if layout not in proposed:
             proposed.add(layout)
@@ -128,8 +136,11 @@ class _Placer:
                 wires_of_a[b.bit_wires[y.position]] = a.bit_wires[x.position]
         return {x: y for y, x in wires_of_a.items()}
 
-    def renamings(self, pinned: dict[int, int]) -> Iterator[tuple[dict[int, int], dict[int, int]]]:
-        """Renamings for the start and for the end. They differ where only one side's fusion saw a swap."""
+    def renamings(self, pinned: dict[int, int]) -> Iterator[tuple[dict[int, int], dict[int, int], bool]]:
+        """Renamings for the start and for the end, and whether the blocks agree under them.
+
+        The two differ where only one side's fusion saw a swap.
+        """
         renaming = dict(pinned)
         alternatives: list[dict[int, int]] = []
         for group in connected_groups(self._a.meetings):
@@ -139,17 +150,18 @@ class _Placer:
         is_convincing = not count_flaws(renaming, self._a.meetings, self._b.meetings)
         renaming = self.completed(renaming)
         if is_convincing and pinned:
-            yield renaming, renaming
+            yield renaming, renaming, True
         forward = self.trial(renaming)
         ends_right = all(forward.other_end[x] == y for x, y in pinned.items())
         if ends_right and not forward.blocks_left:
-            yield renaming, forward.other_end
+            yield renaming, forward.other_end, True
         else:
-            yield self.trial(renaming, backwards=True).other_end, renaming
-        yield renaming, renaming
+            backward = self.trial(renaming, backwards=True)
+            yield backward.other_end, renaming, not backward.blocks_left
+        yield renaming, renaming, False
         for placing in alternatives:
             changed = self.completed(_overruled(renaming, placing))
-            yield changed, self.trial(changed).other_end
+            yield changed, self.trial(changed).other_end, False
 
     def _placings(self, group: list[int], known: dict[int, int]) -> list[dict[int, int]]:
         """The one placing of a group under which it cancels, or else the few that come nearest."""

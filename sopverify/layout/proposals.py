@@ -18,8 +18,18 @@ def proposals(
 ) -> Iterator[Layout]:
     """The default question's own layout is among them. Each way gets a budget from `share`."""
     a, b, initial = default.a.circuit, default.b.circuit, default.layout.initial
+
+    def by_rotations() -> Iterator[Layout]:
+        from sopverify.layout.by_rotations import propose_by_rotations
+
+        with share() as budget:
+            if layout := propose_by_rotations(a, b, options, budget):
+                yield layout
+
+    resynthesised = by_rotations()  # Runs once, as soon as the blocks fail.
     with share() as budget:
-        yield from propose_layouts(a, b, options, budget)
+        yield from propose_layouts(a, b, options, budget, resynthesised)
+    yield from resynthesised
     yield default.layout
     with share() as budget:
         if layout := propose_final(a, b, initial, budget):

@@ -16,6 +16,11 @@ from sopverify.methods.frames.sweep import Sweep
 from sopverify.problem.problem import Dilation
 from sopverify.rotations.form import Form, identity_on
 
+SMALL = 3e-4
+"""Up to this angle a rotation may be missing, whatever the tolerance. Qiskit drops some of about 1e-4."""
+SURPLUS = 30
+"""A forced sweep gives up once it has added so many rows that nothing has cancelled."""
+
 
 @dataclass(frozen=True)
 class Pairing:

@@ -16,7 +16,7 @@ from sopverify.methods.frames.leftover import (
     is_narrow,
     leftover_of,
 )
-from sopverify.methods.frames.pairing import Pairing
+from sopverify.methods.frames.pairing import SMALL, SURPLUS, Pairing
 from sopverify.methods.frames.pieces import Piece, cut, narrowed
 from sopverify.methods.frames.rests import rest_of
 from sopverify.methods.frames.several import several
@@ -27,13 +27,9 @@ from sopverify.methods.frames.trace import stage_of
 from sopverify.methods.method import Rest, Task
 from sopverify.problem.problem import Dilation, Problem
 
-_SMALL = 3e-4
-"""Up to this angle a rotation may be missing, whatever the tolerance. Qiskit drops some of about 1e-4."""
 _COARSE = 2e-2
-"""The same for a last try, if the tolerance allows."""
+"""Stands for SMALL in a last try, if the tolerance allows."""
 _GATES_PER_ANGLE = 10
-_SURPLUS = 30
-"""A forced sweep gives up once it has added so many rows that nothing has cancelled."""
 
 
 @dataclass
@@ -74,7 +70,7 @@ def search(task: Task, budget: Budget) -> Iterator[Finding | Rest]:
 
 def _second_thoughts(tried: Sequence[Pairing], task: Task, budget: Budget) -> Iterator[Pairing]:
     """The target may have been rounded coarsely, or the source may have been compiled too."""
-    if task.tolerance > _SMALL:
+    if task.tolerance > SMALL:
         yield replace(tried[0], small=min(task.tolerance, _COARSE))
     angles = angles_in((pairing.source for pairing in tried), budget)
     for pairing, other in zip(tried, tried[::-1], strict=True):
@@ -86,7 +82,7 @@ def _second_thoughts(tried: Sequence[Pairing], task: Task, budget: Budget) -> It
 def _proofs(
     pairing: Pairing, sweep: Sweep, pieces: Sequence[Piece], task: Task, budget: Budget
 ) -> Iterator[Finding]:
-    if sweep.force(pieces, _SURPLUS):
+    if sweep.force(pieces, SURPLUS):
         sweep.settle()
         if (upper := pairing.upper_bound(sweep, budget)) < 1:
             source, target = "AB" if pairing.is_source_a else "BA"
@@ -112,7 +108,7 @@ def pairings(problem: Problem, budget: Budget, is_a_first: bool | None = None) -
         source, target = sides if is_source_a else sides[::-1]
         form, pieces = form_of(source, budget), cut(target, has_parameters, budget)
         yield Pairing(
-            source, form, source.outputs + source.garbage, pieces, problem.classical, is_source_a, _SMALL
+            source, form, source.outputs + source.garbage, pieces, problem.classical, is_source_a, SMALL
         )
 
 
