@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from sopverify.budget import Budget, DoesNotApply
-from sopverify.certify.draft import Draft, Tactic, View
-from sopverify.certify.pieces import Stretch, Tracer, matrix_gate
+from sopverify.certify.draft import ProofDraft, Tactic, View
+from sopverify.certify.pieces import GateRun, Tracer, matrix_gate
 from sopverify.certify.plain import by_bare_wires, drop_unseen, parts_of
 from sopverify.circuit.angle import Angle
 from sopverify.fuse.blocks import Block, Fused
@@ -30,7 +30,7 @@ _WORTHWHILE = 0.8
 """Other tactics get what is left if it has at most this share of the blocks."""
 
 
-def by_blocks(draft: Draft, budget: Budget, finish: Tactic) -> bool:
+def by_blocks(draft: ProofDraft, budget: Budget, finish: Tactic) -> bool:
     """`finish` gets the parts that are too large to multiply out."""
     problem, views = draft.views()
     if not draft.allowance or any(Angle.of_atom(atom).parameters for atom in draft.pair.atoms):
@@ -59,7 +59,7 @@ def _most_promising(closings: Sequence[Closing], allowance: float) -> Closing | 
     return best if best and best.size <= _WORTHWHILE * best.middle.whole_size else None
 
 
-def _name_the_matrices(draft: Draft, any_side: Dilation) -> None:
+def _name_the_matrices(draft: ProofDraft, any_side: Dilation) -> None:
     """Those that are left are on one wire."""
     for which, side in enumerate(draft.pair.sides):
         for number, (kind, ins, outs) in list(side.gates.items()):
@@ -72,7 +72,7 @@ def _name_the_matrices(draft: Draft, any_side: Dilation) -> None:
 
 
 class _Replay:
-    def __init__(self, draft: Draft, middle: Middle, views: Sequence[View]) -> None:
+    def __init__(self, draft: ProofDraft, middle: Middle, views: Sequence[View]) -> None:
         if any(len(block.wires) > MAX_WIRES for move in middle.moves for _, block in move.blocks):
             raise DoesNotApply("a gate is too wide for a matrix")
         self._draft, self._middle = draft, middle
@@ -102,8 +102,8 @@ class _Replay:
         for side in (A, B):
             self._drop_unobserved(side)
 
-    def _traced(self, side: int, blocks: Sequence[Block]) -> Stretch:
-        return self._tracers[side].extend(Stretch(), (piece for block in blocks for piece in block.pieces))
+    def _traced(self, side: int, blocks: Sequence[Block]) -> GateRun:
+        return self._tracers[side].extend(GateRun(), (piece for block in blocks for piece in block.pieces))
 
     def _early(self, move: Move) -> None:
         draft, (starts_a, starts_b) = self._draft, self._starts
@@ -122,7 +122,7 @@ class _Replay:
         outs = [starts_b[wire] for factor in move.made for wire in factor.wires[B]]
         self._make(move, numbers + of_b.numbers, ins, outs, is_late=False)
 
-    def _move_phase_to_copy(self, move: Move, of_b: Stretch) -> None:
+    def _move_phase_to_copy(self, move: Move, of_b: GateRun) -> None:
         """Such a move holds only while the copy starts in |0>. So B is first made to fit it on any input."""
         (block,), inputs = move.blocks_of(A), self._draft.pair.sides[A].inputs
         used, made = (

@@ -12,7 +12,7 @@ from sopverify.circuit.model import Operation
 from sopverify.problem.problem import Dilation, Problem
 from sopverify.proof.checker import Checker
 from sopverify.proof.gates import Named
-from sopverify.proof.pair import Pair, Side
+from sopverify.proof.pair import Network, Pair
 
 GATES_PER_STEP = 4096
 
@@ -28,7 +28,7 @@ class View(NamedTuple):
     """The first and the last edge of each wire."""
 
 
-class Draft:
+class ProofDraft:
     def __init__(self, problem: Problem, tolerance: float, budget: Budget) -> None:
         """The budget is for its deadline. A step that was found is taken, whatever work that is."""
         self._problem, self._tolerance, self._budget = problem, tolerance, budget
@@ -92,11 +92,11 @@ class Draft:
         return self._problem, (_first_view(a, self._problem.a), _first_view(b, self._problem.b))
 
 
-Tactic = Callable[[Draft, Budget], bool]
+Tactic = Callable[[ProofDraft, Budget], bool]
 """Tries to finish a draft, and says whether it did. It may leave steps, and raise GaveUp or Rejected."""
 
 
-def in_order(side: Side) -> list[int]:
+def in_order(side: Network) -> list[int]:
     """The gates in an order in which they can act, with the lowest number first where there is a choice."""
     taker = {edge: number for number, gate in side.gates.items() for edge in gate.ins}
     waits = {number: len(gate.ins) for number, gate in side.gates.items()}
@@ -120,7 +120,7 @@ def _freed(edges: Iterable[int], taker: dict[int, int], waits: dict[int, int]) -
     return freed
 
 
-def _first_view(side: Side, dilation: Dilation) -> View:
+def _first_view(side: Network, dilation: Dilation) -> View:
     starts = {wire: edge for edge, wire in enumerate(dilation.wires)}
     ends = dict(starts)
     for operation, gate in zip((g for g in dilation.gates if g.qubits), side.gates.values(), strict=True):
@@ -128,7 +128,7 @@ def _first_view(side: Side, dilation: Dilation) -> View:
     return View(dilation, list(side.gates), starts, ends)
 
 
-def _view(side: Side, inputs: list[int], outputs: list[int]) -> View:
+def _view(side: Network, inputs: list[int], outputs: list[int]) -> View:
     """A wire has the number of its first edge."""
     zeros, numbers = sorted(side.zeros), in_order(side)
     wire_of = {edge: edge for edge in inputs + zeros}

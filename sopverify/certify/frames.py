@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from sopverify.budget import Budget
-from sopverify.certify.draft import Draft, View, in_order
-from sopverify.certify.pieces import Stretch, Tracer, matrix_gate
+from sopverify.certify.draft import ProofDraft, View, in_order
+from sopverify.certify.pieces import GateRun, Tracer, matrix_gate
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.model import Operation
 from sopverify.methods.frames.pieces import Cut, narrowed
@@ -22,7 +22,7 @@ from sopverify.methods.method import Task
 from sopverify.rotations.form import NEARLY_CLIFFORD, NOISE, QUARTER
 
 
-def by_frames(draft: Draft, budget: Budget) -> bool:
+def by_frames(draft: ProofDraft, budget: Budget) -> bool:
     problem, views = draft.views()
     if not draft.allowance:
         return False
@@ -50,7 +50,7 @@ def by_frames(draft: Draft, budget: Budget) -> bool:
 
 
 def _rewrite_as_words(
-    draft: Draft, which: int, view: View, cut: Cut, steps: Sequence[Step], has_parameters: bool
+    draft: ProofDraft, which: int, view: View, cut: Cut, steps: Sequence[Step], has_parameters: bool
 ) -> None:
     numbers = _narrow(draft, which, view, has_parameters)
     tracer = Tracer(draft, which, cut.side, numbers, (piece for step in steps for piece in step.piece.gates))
@@ -58,7 +58,7 @@ def _rewrite_as_words(
     matrices = iter(spin_matrices(np.array(spheres).reshape(-1, 3, 3)))
     pending: dict[int, int] = {}
     for piece, word, after in steps:
-        stretch = Stretch()
+        stretch = GateRun()
         for wire in piece.wires:
             if wire in pending:
                 tracer.add(stretch, pending.pop(wire), [wire])
@@ -77,7 +77,7 @@ def _rotation(turn: Turn) -> list[Any]:
     return [list(operands), "r" + "".join(letters), [angle], []]
 
 
-def _narrow(draft: Draft, which: int, view: View, has_parameters: bool) -> list[int]:
+def _narrow(draft: ProofDraft, which: int, view: View, has_parameters: bool) -> list[int]:
     """Splits wide gates and free angles as the sweep does. Gives the numbers of all the gates, in order."""
 
     @cache

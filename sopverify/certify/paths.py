@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from sopverify.budget import Budget, TooLarge
-from sopverify.certify.draft import GATES_PER_STEP, Draft, in_order
+from sopverify.certify.draft import GATES_PER_STEP, ProofDraft, in_order
 from sopverify.certify.plain import drop_unseen
 from sopverify.circuit.angle import Angle
 from sopverify.linalg.parity import dependencies, linear_part, members
@@ -75,7 +75,7 @@ class _Recorder(Reducer):
 
 
 class _Miter:
-    def __init__(self, draft: Draft, budget: Budget) -> None:
+    def __init__(self, draft: ProofDraft, budget: Budget) -> None:
         self._pair = pair = draft.pair
         self._bra = int(len(pair.sides[1].garbage) < len(pair.sides[0].garbage))
         self._ket = pair.sides[1 - self._bra]
@@ -146,7 +146,7 @@ class _Miter:
                 self.term.remove_row(row_of.pop(edge))
 
 
-def by_paths(draft: Draft, budget: Budget) -> bool:
+def by_paths(draft: ProofDraft, budget: Budget) -> bool:
     drop_unseen(draft)
     for _ in _ever_stronger(draft):
         miter = _Miter(draft, budget)
@@ -158,7 +158,7 @@ def by_paths(draft: Draft, budget: Budget) -> bool:
     return False
 
 
-def _ever_stronger(draft: Draft) -> Iterator[None]:
+def _ever_stronger(draft: ProofDraft) -> Iterator[None]:
     """The pair as it is; then with its garbage compared too; then with any input on its zeros."""
     yield
     a, b = draft.pair.sides
@@ -172,7 +172,7 @@ def _ever_stronger(draft: Draft) -> Iterator[None]:
                 yield
 
 
-def _by_start(draft: Draft, which: int, edges: set[int]) -> list[int]:
+def _by_start(draft: ProofDraft, which: int, edges: set[int]) -> list[int]:
     """In the order of the edges that their wires start on."""
     side = draft.pair.sides[which]
     earlier = {

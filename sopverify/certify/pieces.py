@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sopverify.certify.draft import Draft
+from sopverify.certify.draft import ProofDraft
 from sopverify.fuse.blocks import Exchange, Gates, Piece, Share
 from sopverify.problem.problem import Dilation
 
@@ -17,7 +17,7 @@ def matrix_gate(matrix: Any, wires: Iterable[int]) -> list[Any]:
     return [list(wires), np.ascontiguousarray(matrix, np.complex128).view(np.float64).ravel().tolist()]
 
 
-class Stretch:
+class GateRun:
     """Some gates in order, with the edges on which each of their wires starts and ends.
 
     Wires are named as the fuser names them, so a name follows its content through a swap.
@@ -43,7 +43,7 @@ class Tracer:
     """For one side. Making it rewrites each stretch that the fuser dissolved into its two one-wire gates."""
 
     def __init__(
-        self, draft: Draft, which: int, source: Dilation, numbers: Sequence[int], pieces: Iterable[Piece]
+        self, draft: ProofDraft, which: int, source: Dilation, numbers: Sequence[int], pieces: Iterable[Piece]
     ) -> None:
         """`numbers` are those of the source's gates that have wires."""
         self._gates, self._source = draft.pair.sides[which].gates, source
@@ -55,14 +55,14 @@ class Tracer:
             wires = [share.wire for share in shares]
             halves = [matrix_gate(share.matrix, [position]) for position, share in enumerate(shares)]
             made = draft.take(
-                "rewrite", which, *self.extend(Stretch(), shares[0].whole).fields(wires), halves
+                "rewrite", which, *self.extend(GateRun(), shares[0].whole).fields(wires), halves
             )
             self._number_of_share.update(zip(map(id, shares), made, strict=True))
 
-    def add(self, stretch: Stretch, number: int, wires: Sequence[int]) -> None:
+    def add(self, stretch: GateRun, number: int, wires: Sequence[int]) -> None:
         stretch.add(number, wires, *self._gates[number][1:])
 
-    def extend(self, stretch: Stretch, pieces: Iterable[Piece]) -> Stretch:
+    def extend(self, stretch: GateRun, pieces: Iterable[Piece]) -> GateRun:
         for piece in pieces:
             if isinstance(piece, Gates):
                 for index in piece.indices:

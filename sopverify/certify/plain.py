@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sopverify.budget import Budget
-from sopverify.certify.draft import GATES_PER_STEP, Draft, in_order
+from sopverify.certify.draft import GATES_PER_STEP, ProofDraft, in_order
 from sopverify.packed.rounding import noise_for
 
 _MAX_WIRES = 10
 
 
-def by_bare_wires(draft: Draft) -> bool:
+def by_bare_wires(draft: ProofDraft) -> bool:
     """Ends a draft that has no gates left. The variable of an input is its rank, counted from 1."""
     a, b = draft.pair.sides
     variable_of = {edge: rank for rank, (_, edge) in enumerate(sorted(a.inputs.items()), 1)}
@@ -28,7 +28,7 @@ def by_bare_wires(draft: Draft) -> bool:
     return True
 
 
-def by_same_gates(draft: Draft, budget: Budget) -> bool:
+def by_same_gates(draft: ProofDraft, budget: Budget) -> bool:
     problem, (a, b) = draft.views()
     budget.spend(problem.gate_count)
     if problem.a.gates != problem.b.gates or problem.a.wires != problem.b.wires:
@@ -40,7 +40,7 @@ def by_same_gates(draft: Draft, budget: Budget) -> bool:
     return by_bare_wires(draft)
 
 
-def by_rotations(draft: Draft, budget: Budget) -> bool:
+def by_rotations(draft: ProofDraft, budget: Budget) -> bool:
     """Decides any two Clifford circuits, and those whose rotations only moved and merged."""
     if draft.pair.exact_phase:
         return False
@@ -54,7 +54,7 @@ def by_rotations(draft: Draft, budget: Budget) -> bool:
     return True
 
 
-def drop_unseen(draft: Draft) -> None:
+def drop_unseen(draft: ProofDraft) -> None:
     """Drops the gates that act on garbage alone."""
     for which, side in enumerate(draft.pair.sides):
         garbage, unseen = set(side.garbage), []
@@ -85,11 +85,11 @@ class Part(NamedTuple):
         entries = 1 << self.width + self.inputs
         return 200 + sum(map(len, self.numbers)) * (15 + entries / 50) + entries * (1 << self.width) / 500
 
-    def remove_from(self, draft: Draft) -> None:
+    def remove_from(self, draft: ProofDraft) -> None:
         draft.take("part", self.numbers[0], self.starts[0], self.numbers[1], self.starts[1])
 
 
-def parts_of(draft: Draft) -> Iterator[Part]:
+def parts_of(draft: ProofDraft) -> Iterator[Part]:
     """Those that have gates."""
     sides = draft.pair.sides
     parent: dict[int, int] = {}
@@ -120,7 +120,7 @@ def parts_of(draft: Draft) -> Iterator[Part]:
         yield Part(numbers[node], edges_of, sum(edge in sides[0].inputs for edge in edges_of[0]))
 
 
-def by_matrices(draft: Draft, budget: Budget) -> bool:
+def by_matrices(draft: ProofDraft, budget: Budget) -> bool:
     drop_unseen(draft)
     parts = list(parts_of(draft))
     if any(part.width > _MAX_WIRES for part in parts) or not draft.allowance:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from sopverify.budget import SECOND, Budget, GaveUp, OutOfTime, OutOfWork
-from sopverify.certify.draft import Draft, Tactic
+from sopverify.certify.draft import ProofDraft, Tactic
 from sopverify.certify.paths import by_paths
 from sopverify.certify.plain import by_matrices, by_rotations, by_same_gates
 from sopverify.decide.features import features_of
@@ -21,13 +21,13 @@ _FAVOURED = 8
 _GROWTH = 4
 
 
-def _by_blocks(draft: Draft, budget: Budget) -> bool:
+def _by_blocks(draft: ProofDraft, budget: Budget) -> bool:
     from sopverify.certify.blocks import by_blocks
 
     return by_blocks(draft, budget, partial(_by_any, tactics=[by_paths, _by_frames, by_matrices]))
 
 
-def _by_frames(draft: Draft, budget: Budget) -> bool:
+def _by_frames(draft: ProofDraft, budget: Budget) -> bool:
     from sopverify.certify.frames import by_frames
 
     return by_frames(draft, budget)
@@ -44,7 +44,7 @@ TACTICS: dict[str, Tactic] = {
 """Where a tactic follows a method, it has the name of that method's first stage, or of its only rule."""
 
 
-def prove(problem: Problem, tolerance: float, budget: Budget, clues: Sequence[str] = ()) -> Draft | None:
+def prove(problem: Problem, tolerance: float, budget: Budget, clues: Sequence[str] = ()) -> ProofDraft | None:
     """A finished draft, if a tactic finds one. Those whose names begin a clue go first.
 
     Raises OutOfTime.
@@ -52,7 +52,7 @@ def prove(problem: Problem, tolerance: float, budget: Budget, clues: Sequence[st
     if features_of(Task(problem, tolerance)).looks_clifford:
         clues = ["rotations"]
     first = [name for clue in clues for name in TACTICS if clue.startswith(name)]
-    draft = Draft(problem, tolerance, budget)
+    draft = ProofDraft(problem, tolerance, budget)
     return (
         draft
         if _by_any(draft, budget, [TACTICS[name] for name in dict.fromkeys([*first, *TACTICS])])
@@ -60,7 +60,7 @@ def prove(problem: Problem, tolerance: float, budget: Budget, clues: Sequence[st
     )
 
 
-def _by_any(draft: Draft, budget: Budget, tactics: Sequence[Tactic]) -> bool:
+def _by_any(draft: ProofDraft, budget: Budget, tactics: Sequence[Tactic]) -> bool:
     """Gives each tactic ever more work, until one finishes the draft or all have failed."""
     count, favoured = len(draft.steps), tactics[0]
     work = _FIRST_TRY + _WORK_PER_GATE * sum(len(side.gates) for side in draft.pair.sides)

@@ -46,7 +46,7 @@ class Limits(NamedTuple):
     """One this small is dropped when it is in the way of a merge."""
 
 
-class Form:
+class CheckedForm:
     def __init__(self, width: int, zeros: int, limits: Limits) -> None:
         require_room(width, width)
         self.of_x: list[Pauli] = [(1 << wire, 0, 0) for wire in range(width)]

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from sopverify.circuit.angle import Angle
 from sopverify.proof.fields import bit, indices, require
 from sopverify.proof.matrices import Unitary, distance, start
-from sopverify.proof.pair import Gate, Pair, Side
+from sopverify.proof.pair import Gate, Network, Pair
 
 if TYPE_CHECKING:
     from sopverify.proof.pair import Placed
@@ -24,7 +24,7 @@ def _product(gates: Iterable[Placed], is_zero: Sequence[bool]) -> Unitary:
     return product
 
 
-def _fused(side: Side, numbers: Any, ins: Any, outs: Any) -> Unitary:
+def _fused(side: Network, numbers: Any, ins: Any, outs: Any) -> Unitary:
     gates, ends = side.cut_out(indices(numbers), indices(ins), indices(outs))
     require(gates, "there are no gates")
     return _product(gates, [False] * len(ins)).reordered(ends)
@@ -91,7 +91,7 @@ def part(pair: Pair, numbers_a: Any, ins_a: Any, numbers_b: Any, ins_b: Any) -> 
         side.classical.difference_update(outs)
 
 
-def _whole(side: Side, numbers: Any, ins: list[int]) -> tuple[Unitary, dict[int, int]]:
+def _whole(side: Network, numbers: Any, ins: list[int]) -> tuple[Unitary, dict[int, int]]:
     """Some wires from their start to their end, and the wire of each edge that they end on."""
     require(all(edge in side.inputs or edge in side.zeros for edge in ins), "a part must begin at the start")
     wire_of = {edge: wire for wire, edge in enumerate(ins)}
@@ -102,13 +102,13 @@ def _whole(side: Side, numbers: Any, ins: list[int]) -> tuple[Unitary, dict[int,
     return product, wire_of
 
 
-def _by_role(side: Side, edges: list[int]) -> tuple[list[int], int, int]:
+def _by_role(side: Network, edges: list[int]) -> tuple[list[int], int, int]:
     """Their positions, with the measured first and garbage last; how many are measured; how many kept."""
     roles = [0 if edge in side.classical else 2 if edge in side.garbage else 1 for edge in edges]
     return sorted(range(len(edges)), key=roles.__getitem__), roles.count(0), len(roles) - roles.count(2)
 
 
-def _charge(pair: Pair, side: Side, error: float, phase: float) -> None:
+def _charge(pair: Pair, side: Network, error: float, phase: float) -> None:
     pair.error += error
     if pair.exact_phase:
         side.phase += Angle.of(phase)

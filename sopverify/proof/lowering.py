@@ -11,7 +11,7 @@ from sopverify.proof.gates import QUARTER, Named, members
 _MAX_FACTORS = 6
 
 
-class Sum(Protocol):
+class TermLike(Protocol):
     """What gates need of a `term.Term`."""
 
     rows: list[int]
@@ -24,7 +24,7 @@ class Sum(Protocol):
     def add_phase(self, parity: int, angle: Angle) -> None: ...
 
 
-def apply(term: Sum, gate: Named, wires: Sequence[int], is_conjugate: bool) -> None:
+def apply(term: TermLike, gate: Named, wires: Sequence[int], is_conjugate: bool) -> None:
     """Applies a gate, or its complex conjugate, to some rows."""
     controls = [term.rows[row] ^ 1 ^ value for row, value in zip(wires, gate.controls, strict=False)]
     targets = wires[len(controls) :]
@@ -43,7 +43,7 @@ def apply(term: Sum, gate: Named, wires: Sequence[int], is_conjugate: bool) -> N
 
 
 def _turn(
-    term: Sum, x: int, z: int, angle: Angle, controls: list[int], rows: Sequence[int], is_conjugate: bool
+    term: TermLike, x: int, z: int, angle: Angle, controls: list[int], rows: Sequence[int], is_conjugate: bool
 ) -> None:
     """In a basis where P is a product of Z, a turn is a phase on a parity. X = H·Z·H, and Y = S·X·S†."""
     for operand in members(x):
@@ -60,7 +60,7 @@ def _turn(
             term.add_phase(term.rows[rows[operand]], -QUARTER if is_conjugate else QUARTER)
 
 
-def _hadamard(term: Sum, row: int) -> None:
+def _hadamard(term: TermLike, row: int) -> None:
     """|f> → Σ (−1)^(f·y) |y> / √2"""
     variable = 1 << term.new_variable()
     term.add_product(term.rows[row], variable)
@@ -68,7 +68,7 @@ def _hadamard(term: Sum, row: int) -> None:
     term.root_two_power -= 1
 
 
-def _add_phase_on_product(term: Sum, parities: list[int], angle: Angle) -> None:
+def _add_phase_on_product(term: TermLike, parities: list[int], angle: Angle) -> None:
     """A product of k bits is Σ ±(XOR of a subset)/2^(k−1), with + for the subsets of odd size.
 
     A long one is first shortened: ½·Σ (−1)^(w·(z ⊕ f·g)) over a new w makes a new z equal to f·g.

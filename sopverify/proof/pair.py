@@ -38,7 +38,7 @@ class Gate(NamedTuple):
 
 
 @dataclass
-class Side:
+class Network:
     """An edge that no gate makes is an input or a zero. One that no gate takes is an output or garbage."""
 
     gates: dict[int, Gate] = field(default_factory=dict)
@@ -126,7 +126,7 @@ class Pair:
         require(problem.is_pure or not problem.exact_phase, "a channel has no global phase")
         self.exact_phase = problem.exact_phase
         self.error = problem.rounding
-        self.sides = Side(), Side()
+        self.sides = Network(), Network()
         self.kinds: dict[tuple[str, tuple[Angle, ...], tuple[int, ...]], Named] = {}
         a, b = (self._load(side, one) for side, one in zip(self.sides, (problem.a, problem.b), strict=True))
         for wire in range(len(problem.a.inputs)):
@@ -137,7 +137,7 @@ class Pair:
                 side.classical.update([edge] if output in problem.classical else [])
         self.atoms = list({atom: 0 for _, angles, _ in self.kinds for one in angles for atom, _ in one.atoms})
 
-    def _load(self, side: Side, dilation: Dilation) -> list[int]:
+    def _load(self, side: Network, dilation: Dilation) -> list[int]:
         """Returns the edges of the outputs."""
         edge_of = dict(zip(dilation.wires, side.new_edges(len(dilation.wires)), strict=True))
         side.zeros = {edge_of[wire] for wire in dilation.zeros}

@@ -8,7 +8,7 @@ from sopverify.proof.fields import bit, index, indices, real, require
 from sopverify.proof.gates import EIGHTHS, named, nearest
 from sopverify.proof.lowering import apply
 from sopverify.proof.pair import Pair
-from sopverify.proof.term import Term
+from sopverify.proof.term import CheckedTerm
 
 
 class Paths:
@@ -22,7 +22,7 @@ class Paths:
 
     def __init__(self, pair: Pair, bra: Any, noise: Any) -> None:
         self._pair, self._bra = pair, bit(bra)
-        self._term = term = Term(pair.exact_phase, real(noise))
+        self._term = term = CheckedTerm(pair.exact_phase, real(noise))
         self._row_of = tuple({edge: term.new_row(0) for edge in side.zeros} for side in pair.sides)
         """For each side, the row of each edge that has been reached."""
         for a, b in sorted(pair.sides[0].inputs.items()):

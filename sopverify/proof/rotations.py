@@ -6,14 +6,14 @@ from collections.abc import Iterable
 from typing import Any
 
 from sopverify.proof.fields import bit, indices, listed, real, require
-from sopverify.proof.form import Form, Limits, Pauli, anticommute, times
+from sopverify.proof.form import CheckedForm, Limits, Pauli, anticommute, times
 from sopverify.proof.gates import nearest
 from sopverify.proof.pair import Pair
 
 
-def _undoing(form: Form, width: int, zeros: int, limits: Limits) -> Form:
+def _undoing(form: CheckedForm, width: int, zeros: int, limits: Limits) -> CheckedForm:
     """A form that starts as the inverse of another's rotations. Whatever has the same ones cancels them."""
-    undoing = Form(width, zeros, limits)
+    undoing = CheckedForm(width, zeros, limits)
     undoing.error = form.error
     for axis, angle in reversed(form.rows.values()):
         undoing.push(axis, -angle)
@@ -26,7 +26,7 @@ def expand(pair: Pair, which: Any, numbers: Any, ins: Any, outs: Any, gates: Any
     side = pair.sides[bit(which)]
     old, ends = side.cut_out(indices(numbers), indices(ins), indices(outs))
     new = pair.read_gates(gates, len(ins))
-    before = Form(len(ins), 0, Limits())
+    before = CheckedForm(len(ins), 0, Limits())
     before.apply(old)
     after = _undoing(before, len(ins), 0, Limits())
     after.apply(new)
@@ -58,7 +58,7 @@ class Rotations:
         mask = sum(1 << self._wire_of[edge] for edge in blank)
         near, noise, small_in_source, small = map(real, listed(limits, 4))
         self._limits = Limits(near, noise, small)
-        self._form = Form(len(self._wire_of), mask, Limits(near, noise, small_in_source))
+        self._form = CheckedForm(len(self._wire_of), mask, Limits(near, noise, small_in_source))
         self._expected: list[Pauli] | None = None
 
     def gates(self, which: Any, numbers: Any) -> None:

@@ -18,7 +18,7 @@ from sopverify.proof.fields import require, require_room
 from sopverify.proof.gates import EIGHTHS, members, nearest
 
 
-class Term:
+class CheckedTerm:
     def __init__(self, keeps_phase: bool, noise: float) -> None:
         """An angle within `noise` of an eighth turn is rounded, unless it is a rational multiple of π."""
         self.keeps_phase, self._noise = keeps_phase, noise

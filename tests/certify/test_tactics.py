@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 from sopverify.budget import Budget
-from sopverify.certify.draft import Draft
+from sopverify.certify.draft import ProofDraft
 from sopverify.certify.prover import TACTICS, prove
 from sopverify.commands.check import check, question_for
 from sopverify.problem.options import Options
@@ -26,7 +26,7 @@ def circuits(a, b, qubits, **options):
 def steps_by(tactic, a, b, options):
     """How often each kind of step comes in a proof that checks, and its bound."""
     problem = question_for(a, b, options).problem
-    draft = Draft(problem, options.tolerance, Budget())
+    draft = ProofDraft(problem, options.tolerance, Budget())
     assert TACTICS[tactic](draft, Budget())
     result = check(forged(problem, draft.steps), "proof", a, b, options)
     return Counter(step[0] for step in draft.steps), result.upper

@@ -12,9 +12,9 @@ from qiskit.quantum_info import Pauli
 from sopverify.circuit.angle import Angle
 from sopverify.proof import lowering, matrices
 from sopverify.proof.fields import Rejected
-from sopverify.proof.form import Form, Limits
+from sopverify.proof.form import CheckedForm, Limits
 from sopverify.proof.gates import TABLE, Named, members
-from sopverify.proof.term import Term
+from sopverify.proof.term import CheckedTerm
 
 
 def vector(term, wires):
@@ -39,7 +39,7 @@ def meaning(term, wires):
 
 
 def random_term(rng):
-    term = Term(keeps_phase=rng.random() < 0.4, noise=0)
+    term = CheckedTerm(keeps_phase=rng.random() < 0.4, noise=0)
     variables = [term.new_variable() for _ in range(5)]
 
     def parity():
@@ -93,7 +93,7 @@ def test_a_lowered_gate_is_its_matrix(is_conjugate):
     rng = random.Random(1)
     for _ in range(120):
         gate, wires = random_gate(rng, 4, lambda: Angle.of(rng.uniform(-7, 7)))
-        term, start = Term(keeps_phase=True, noise=0), rng.randrange(16)
+        term, start = CheckedTerm(keeps_phase=True, noise=0), rng.randrange(16)
         rows = [term.new_row(start >> 3 - wire & 1) for wire in range(4)]
         if len(gate.turns) > 3 or gate.width - len(gate.controls) > 1:
             continue  # Too many paths to add up here. Their turns are of the same kinds.
@@ -103,7 +103,7 @@ def test_a_lowered_gate_is_its_matrix(is_conjugate):
 
 
 def test_a_long_product_is_lowered_through_new_variables():
-    term = Term(keeps_phase=True, noise=0)
+    term = CheckedTerm(keeps_phase=True, noise=0)
     first, second, third = (1 << term.new_variable() for _ in range(3))
     parities = [first, second, third, first ^ second ^ 1, first ^ third ^ 1, second ^ third ^ 1]
     rows = [term.new_row(parity) for parity in [*parities, first ^ second ^ third]]
@@ -128,7 +128,7 @@ def test_a_form_is_within_its_error_of_its_gates(seed):
     """Each Pauli after the gates has the expectations that its image has after the rotations."""
     rng, width = random.Random(seed), 1 + seed % 3
     zeros = rng.randrange(1 << width)
-    form = Form(width, zeros, Limits(*(rng.choice([0, 0.003, 0.1]) for _ in range(3))))
+    form = CheckedForm(width, zeros, Limits(*(rng.choice([0, 0.003, 0.1]) for _ in range(3))))
     start = product = matrices.start(tuple(bool(zeros >> wire & 1) for wire in range(width)))
     for _ in range(12):
         gate, wires = random_gate(

@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from sopverify.budget import SECOND, Budget, GaveUp
-from sopverify.certify.draft import Draft
+from sopverify.certify.draft import ProofDraft
 from sopverify.certify.prover import TACTICS
 from sopverify.circuit.model import Layout
 from sopverify.commands.check import check, question_for
@@ -79,7 +79,7 @@ def read(case):
 def drafts_of(problem, tolerance):
     """(tactic, whether it finished, its steps). Those of one that failed are as good for an attack."""
     for name, tactic in TACTICS.items():
-        draft, is_finished = Draft(problem, tolerance, Budget()), False
+        draft, is_finished = ProofDraft(problem, tolerance, Budget()), False
         with suppress(GaveUp, Rejected):
             is_finished = tactic(draft, Budget().share(0.2 * SECOND)) and draft.bound() <= tolerance
         if draft.steps:

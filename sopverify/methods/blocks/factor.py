@@ -19,7 +19,7 @@ _SAME_AXIS = 1e-6
 _UNRESOLVED = 1e-14
 
 
-class Turn(NamedTuple):
+class FreeTurn(NamedTuple):
     """exp(−i·angle·G/2) for a free angle and an involution G. `axis` is G·matrix of the factor."""
 
     angle: Angle
@@ -32,7 +32,7 @@ class Factor:
 
     wires: tuple[tuple[int, ...], tuple[int, ...]]
     matrix: Array
-    turns: tuple[Turn, ...] = ()
+    turns: tuple[FreeTurn, ...] = ()
 
     @property
     def width(self) -> int:
@@ -60,10 +60,10 @@ class Factor:
         axis = Factor(self.wires, self.matrix).after(side, [wire], PAULI_Z).matrix
         # A's turn enters next to the matrix, inverted; B's enters from the far end.
         order = 1 if side == A else -1
-        turns, error = self._merged(Turn(angle * -order, axis), list(self.turns[::order]))
+        turns, error = self._merged(FreeTurn(angle * -order, axis), list(self.turns[::order]))
         return Factor(self.wires, self.matrix, tuple(turns[::order])), error
 
-    def _merged(self, new: Turn, turns: list[Turn]) -> tuple[list[Turn], float]:
+    def _merged(self, new: FreeTurn, turns: list[FreeTurn]) -> tuple[list[FreeTurn], float]:
         """Turns about axes that are δ apart differ by at most δ, whatever the angle."""
         error, inverse = 0.0, dagger(self.matrix)
         for index, (angle, axis) in enumerate(turns):
@@ -71,7 +71,7 @@ class Factor:
             for sign in (1, -1):
                 if (gap := frobenius(axis - sign * new.axis)) < _SAME_AXIS:
                     total = angle + new.angle * sign
-                    turns[index : index + 1] = [Turn(total, axis)] if total else []
+                    turns[index : index + 1] = [FreeTurn(total, axis)] if total else []
                     return turns, error + gap
             error += frobenius(axis @ inverse @ new.axis - new.axis @ inverse @ axis)
             if error > _SAME_AXIS:
@@ -79,13 +79,13 @@ class Factor:
         return [new, *turns], 0.0
 
     def _mapped(self, change: Callable[[Array], Array]) -> Factor:
-        turns = self.turns and tuple(Turn(angle, change(axis)) for angle, axis in self.turns)
+        turns = self.turns and tuple(FreeTurn(angle, change(axis)) for angle, axis in self.turns)
         return Factor(self.wires, change(self.matrix), turns)
 
     def beside(self, other: Factor) -> Factor:
         wires = (self.wires[A] + other.wires[A], self.wires[B] + other.wires[B])
-        turns = [Turn(angle, kron(axis, other.matrix)) for angle, axis in self.turns]
-        turns += [Turn(angle, kron(self.matrix, axis)) for angle, axis in other.turns]
+        turns = [FreeTurn(angle, kron(axis, other.matrix)) for angle, axis in self.turns]
+        turns += [FreeTurn(angle, kron(self.matrix, axis)) for angle, axis in other.turns]
         return Factor(wires, kron(self.matrix, other.matrix), tuple(turns))
 
 
@@ -136,10 +136,10 @@ def _all_pairs(width: int) -> tuple[tuple[int, int], ...]:
 def split_at(factor: Factor, row: int, column: int) -> Split:
     first, second, error = dense.factored(factor.matrix, row, column)
     error *= 1 + len(factor.turns)
-    turns: tuple[list[Turn], list[Turn]] = ([], [])
+    turns: tuple[list[FreeTurn], list[FreeTurn]] = ([], [])
     for angle, axis in factor.turns:
         part, own_axis, gap = _part_holding(dense.led_by([row], [column], axis), first, second)
-        turns[part].append(Turn(angle, own_axis))
+        turns[part].append(FreeTurn(angle, own_axis))
         error += gap + dense.rounding(len(axis))
     wires_a, wires_b = factor.wires
     others = (wires_a[:column] + wires_a[column + 1 :], wires_b[:row] + wires_b[row + 1 :])
