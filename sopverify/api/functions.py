@@ -17,7 +17,7 @@ from sopverify.api.results import Result
 from sopverify.budget import Budget, GaveUp
 from sopverify.calculus.term import Term
 from sopverify.circuit.model import Circuit, Layout
-from sopverify.decide.result import Reduction, Simulation
+from sopverify.decide.one_circuit import Reduction, Simulation
 from sopverify.errors import InputError
 from sopverify.problem.options import DEFAULT_TIMEOUT, DEFAULT_TOLERANCE, SETTINGS, WIRE_LISTS, Options
 from sopverify.read.layout import read_layout

@@ -12,7 +12,7 @@ from sopverify.api.arguments import options_within
 from sopverify.api.results import Result, detach, keep_circuits
 from sopverify.budget import Budget, GaveUp
 from sopverify.circuit.model import Circuit
-from sopverify.decide.result import Reduction, Simulation
+from sopverify.decide.one_circuit import Reduction, Simulation
 from sopverify.problem.options import Options
 from sopverify.report.failures import undecided
 from sopverify.report.stages import drop_trace, has_trace

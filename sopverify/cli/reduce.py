@@ -21,7 +21,7 @@ from sopverify.status import Status
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term
     from sopverify.circuit.model import Circuit
-    from sopverify.decide.result import Reduction
+    from sopverify.decide.one_circuit import Reduction
 
 _EXAMPLES = """\
 Examples:

@@ -18,7 +18,8 @@ from sopverify.worker.alarm import GRACE_FOR_TRACE, GRACE_FOR_WORK, Alarm
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term
     from sopverify.circuit.model import Circuit
-    from sopverify.decide.result import Result, Simulation, Verdict
+    from sopverify.decide.one_circuit import Simulation
+    from sopverify.decide.result import Result, Verdict
 
 
 class Session:

@@ -20,7 +20,6 @@ from sopverify.problem.match import align
 from sopverify.problem.options import Options
 from sopverify.problem.question import Question
 from sopverify.problem.results import check_results
-from sopverify.problem.selection import heralded
 from sopverify.problem.spellings import with_shared_parameters
 
 if TYPE_CHECKING:
@@ -150,7 +149,10 @@ def _add_suspects(
     progress("Locating the fault")
     if not question.problem.postselects:
         result.faults = locate(question.problem, options, dossier, budget, question)
-    elif channels := heralded(question.problem):
+        return
+    from sopverify.problem.selection import heralded
+
+    if channels := heralded(question.problem):
         result.faults = locate(channels, options, dossier, budget)
 
 

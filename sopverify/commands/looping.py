@@ -129,7 +129,7 @@ def _original(side: Side) -> Circuit:
 
 
 def _as_written(question: Question) -> Question:
-    a, b = (replace(side, circuit=_original(side)) for side in (question.a, question.b))
+    a, b = (side._replace(circuit=_original(side)) for side in (question.a, question.b))
     return replace(question, a=a, b=b)
 
 

@@ -16,7 +16,7 @@ from sopverify.calculus.term import Term
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.model import Circuit
 from sopverify.decide.chances import chance_of
-from sopverify.decide.result import Reduction
+from sopverify.decide.one_circuit import Reduction
 from sopverify.evidence.chance import Chance
 from sopverify.evidence.trace import Stage
 from sopverify.lower.channels import Lowered, lower_channel

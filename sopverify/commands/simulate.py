@@ -12,7 +12,7 @@ from sopverify.calculus.term import Term
 from sopverify.circuit.angle import ZERO
 from sopverify.circuit.gates import steps_of
 from sopverify.circuit.model import MEASURE, Circuit
-from sopverify.decide.result import Simulation
+from sopverify.decide.one_circuit import Simulation
 from sopverify.errors import InputError
 from sopverify.evidence.chance import Chance
 from sopverify.evidence.loop_note import LoopNote

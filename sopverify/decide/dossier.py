@@ -12,8 +12,10 @@ from sopverify.evidence.chance import Chances
 from sopverify.evidence.finding import Finding
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Dossier:
+    """All that the methods have found about one problem."""
+
     tolerance: float
     rounding: float = 0.0
     """Widens the bounds of every finding."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from sopverify.circuit.model import Operation
 from sopverify.lower.program import Programs
@@ -15,8 +15,7 @@ _GATES_PER_ROTATION = 10
 """Approximating a circuit's rotations in Clifford+T makes it longer by more than this factor."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Features:
+class Features(NamedTuple):
     gates: int
     wires: int
     """Of the wider side."""

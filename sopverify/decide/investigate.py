@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from sopverify.budget import SECOND, Budget
 from sopverify.decide.attempt import Cause
@@ -16,11 +17,12 @@ from sopverify.decide.rests import Cases, carried_back, task_for
 from sopverify.decide.runner import Progress, run
 from sopverify.decide.schedule import schedule
 from sopverify.evidence.finding import Finding
-from sopverify.evidence.witness import Witness
 from sopverify.methods.method import Rest, Task
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Problem
-from sopverify.problem.selection import with_chances
+
+if TYPE_CHECKING:
+    from sopverify.evidence.witness import Witness
 
 __all__ = ["Progress", "findings_of", "investigate", "task_of"]
 
@@ -38,6 +40,7 @@ def investigate(
     chances = None
     if problem.postselects:
         from sopverify.decide.chances import chances_of
+        from sopverify.problem.selection import with_chances
 
         chances = chances_of(problem, budget)
         problem = with_chances(problem, chances)

@@ -12,7 +12,6 @@ from sopverify.circuit.angle import UNDEFINED, Angle
 from sopverify.evidence.finding import Finding
 from sopverify.methods.method import Rest, Task
 from sopverify.problem.problem import Problem
-from sopverify.problem.selection import amplified
 
 _LISTED_VALUES = 4
 
@@ -31,6 +30,8 @@ def carried_back(found: Finding, rest: Rest, whole: Task) -> Finding:
     opening = f"At {_listed(rest.values)}" if rest.values else f"After {rest.origin}"
     finding = Finding(f"{opening}: {found.reason[:1].lower()}{found.reason[1:]}", hint=found.hint)
     if not rest.values:
+        from sopverify.problem.selection import amplified
+
         finding.upper = min(1.0, amplified(found.upper, rest.factor) + rest.error)
         finding.stages = [replace(stage, name=f"{stage.name}, on the rest") for stage in found.stages]
         finding.residual = found.residual

@@ -10,7 +10,6 @@ import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
 from itertools import chain
 
 from sopverify.budget import Budget
@@ -61,15 +60,14 @@ def _unended(steps: Iterable[Stint], attempts: Mapping[str, Attempt]) -> Iterato
             yield step
 
 
-@dataclass
 class _Turn:
     """A step that a child takes, with what it has said and that was not yet passed on."""
 
-    step: Stint
-    reports: deque[Report] = field(default_factory=deque)
-    spent: float = 0.0
-    has_begun: bool = False
-    is_over: bool = False
+    def __init__(self, step: Stint) -> None:
+        self.step = step
+        self.reports: deque[Report] = deque()
+        self.spent = 0.0
+        self.has_begun = self.is_over = False
 
 
 def _in_children(

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 from sopverify.circuit.angle import Angle
 from sopverify.evidence.trace import Stage
-from sopverify.evidence.witness import Witness
 
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term
+    from sopverify.evidence.witness import Witness
 
 
 @dataclass(frozen=True)

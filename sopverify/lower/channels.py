@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from sopverify.lower.wires import Wires
 from sopverify.packed.direction import reduce_fully
@@ -13,8 +13,7 @@ from sopverify.problem.problem import Dilation, Problem
 _TRACED_VARIABLES = 12
 
 
-@dataclass
-class Lowered:
+class Lowered(NamedTuple):
     """A packed term, with the rows that are its ket and its bra."""
 
     reducer: Reducer

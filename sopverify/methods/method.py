@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
+from types import MappingProxyType
+from typing import TYPE_CHECKING, NamedTuple
 
 from sopverify.budget import Budget
 from sopverify.circuit.angle import Angle
 from sopverify.evidence.chance import Chances
 from sopverify.evidence.finding import Finding
-from sopverify.evidence.witness import Witness
 from sopverify.problem.problem import Problem
 
+if TYPE_CHECKING:
+    from sopverify.evidence.witness import Witness
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Task:
+    """A problem, and how closely its distance is wanted."""
+
     problem: Problem
     tolerance: float
     """How small an upper bound, or how large a lower one, would settle the question."""
@@ -25,8 +31,7 @@ class Task:
     """Those of the problem's post-selection, if it has one."""
 
 
-@dataclass(frozen=True)
-class Rest:
+class Rest(NamedTuple):
     """What a method could not finish, as a problem for the others. It says which bounds carry back.
 
     The distance of the whole is at most `factor` times that of the rest, plus `error`.
@@ -39,7 +44,7 @@ class Rest:
     lift: Callable[[Witness], Witness] | None = None
     """Turns a witness for the rest into one for the whole. Only if there is such a way is the distance of
     the whole also at least that of the rest minus `error`."""
-    values: Mapping[str, Angle] = field(default_factory=dict)
+    values: Mapping[str, Angle] = MappingProxyType({})
     """Those that free parameters were given. Then no upper bound carries back."""
     share: Fraction = Fraction(1)
     """Less than 1 for one of several cases. Once the shares add up to 1, their largest bound carries back."""

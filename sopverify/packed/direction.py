@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import random
 from collections import defaultdict
 
 from sopverify.linalg.parity import dependencies, highest, linear_part, members
@@ -52,6 +51,8 @@ def _propose_directions(reducer: Reducer) -> list[int]:
     free = [v for v in members(term.variables) if v not in pinned or term.discarded >> v & 1]
     if not eighth_rows or not free:
         return []
+    import random
+
     generator = random.Random(len(free))
     width = 3 * len(free) + 128
     step = 0.2 + width / 20_000

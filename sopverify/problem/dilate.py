@@ -9,7 +9,6 @@ from sopverify.problem.lookahead import Lookahead
 from sopverify.problem.problem import Dilation
 from sopverify.problem.purify import LOW, NO_WIRE, Purified, Signal
 from sopverify.problem.question import Port, Side
-from sopverify.problem.selection import never_succeeds
 
 
 class SideBuilder:
@@ -85,6 +84,8 @@ class SideBuilder:
         for bit, value in bits.items():
             wire, negated = self.signal_at(Port("bit", bit))
             if values.setdefault(wire, value ^ negated) != value ^ negated:
+                from sopverify.problem.selection import never_succeeds
+
                 raise never_succeeds(self._circuit.name)
         del values[NO_WIRE]
         copy_of, names = self._purified.copy_of, self._purified.names

@@ -17,8 +17,6 @@ from sopverify.problem.purify import Signal
 from sopverify.problem.qubits import QubitMatch, match_qubits, warnings_on_unpaired
 from sopverify.problem.question import ZERO_PORT, Port, Question, Remarks
 from sopverify.problem.roles import roles_of
-from sopverify.problem.selection import without_gadgets
-from sopverify.problem.unseen_phases import without_unseen_phases
 from sopverify.problem.wire_lists import without_side
 
 PortPairs = list[tuple[Port, Port]]
@@ -98,6 +96,8 @@ def _align(a: Circuit, b: Circuit, options: Options, keep_every_output: bool) ->
     dilation_a, side_a = first.finish(classical, [x for x, _ in inputs], selected[0])
     dilation_b, side_b = second.finish(classical, [y for _, y in inputs], selected[1])
     if options.observe == "basis":
+        from sopverify.problem.unseen_phases import without_unseen_phases
+
         dilation_a, dilation_b = without_unseen_phases(dilation_a), without_unseen_phases(dilation_b)
     parameters = tuple(dict.fromkeys(a.parameters + b.parameters))
     problem = Problem(
@@ -108,7 +108,11 @@ def _align(a: Circuit, b: Circuit, options: Options, keep_every_output: bool) ->
             "--exact-phase was given, but a circuit that measures, resets or discards has no global phase",
             "Drop the option. If only ancillas are discarded, add --clean-ancillas.",
         )
-    problem, chances = without_gadgets(problem, (a.name, b.name)) if options.postselect else (problem, None)
+    chances = None
+    if options.postselect:
+        from sopverify.problem.selection import without_gadgets
+
+        problem, chances = without_gadgets(problem, (a.name, b.name))
     notes, warnings = tuple(remarks.notes), tuple(remarks.warnings)
     return Question(problem, side_a, side_b, qubits.layout, notes, warnings, chances)
 

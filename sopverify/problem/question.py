@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from sopverify.circuit.model import Circuit, Layout
@@ -21,16 +21,15 @@ class Port(NamedTuple):
 ZERO_PORT = Port("zero")
 
 
-@dataclass
 class Remarks:
     """What matching has to tell the user, each as a sentence."""
 
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    def __init__(self) -> None:
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
 
 
-@dataclass(frozen=True)
-class Side:
+class Side(NamedTuple):
     """One circuit, and where it has the problem's inputs and outputs.
 
     A layout may name idle qubits beyond `circuit.qubit_count`. Qubits that are not inputs start in |0>.
@@ -39,12 +38,14 @@ class Side:
     circuit: Circuit
     inputs: tuple[int, ...]
     outputs: tuple[Port, ...]
-    selected: Mapping[int, int] = field(default_factory=dict)
+    selected: Mapping[int, int]
     """The value that post-selection demands of some bits."""
 
 
 @dataclass(frozen=True)
 class Question:
+    """What matching made of two circuits and the options."""
+
     problem: Problem
     a: Side
     b: Side

@@ -118,7 +118,7 @@ def read_text(text: str, name: str = "<text>") -> Circuit:
 
 
 def _layout_in_comments(source: Source, qubit_count: int) -> Layout | None:
-    from sopverify.read.layout import mqt_layout
+    from sopverify.read.mqt_layout import mqt_layout
 
     try:
         return mqt_layout(source.preamble, qubit_count)

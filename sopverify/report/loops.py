@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from sopverify.evidence.loop_note import LoopNote
 from sopverify.report.page import Page
 from sopverify.report.wording import line_numbers
+
+if TYPE_CHECKING:
+    from sopverify.evidence.loop_note import LoopNote
 
 _TREATMENTS = {
     "matched": "compared round for round with the other circuit",

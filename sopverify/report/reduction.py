@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from sopverify.decide.result import Reduction
+from sopverify.decide.one_circuit import Reduction
 from sopverify.report.chances import chance_words
 from sopverify.report.loops import add_loops, loop_records
 from sopverify.report.page import Page, Span

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from sopverify.decide.result import Simulation
+from sopverify.decide.one_circuit import Simulation
 from sopverify.report.chances import chance_words
 from sopverify.report.loops import add_loops, loop_records
 from sopverify.report.page import Page, Span

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from sopverify.decide.result import Result, Simulation
+from sopverify.decide.result import Result
 from sopverify.evidence.trace import Stage, TraceStep
 from sopverify.report.page import Page, Span
 from sopverify.report.wording import ALL_OF_THE_TRACE, counted, ends_of, line_numbers, rounded_up
 
 if TYPE_CHECKING:
     from sopverify.calculus.derivation import Derivation
+    from sopverify.decide.one_circuit import Simulation
 
 _BETWEEN_RULES = ", "
 _SCREEN_STEPS = 40

@@ -109,6 +109,9 @@ def test_small_pair_imports_nothing_heavy():
     assert "sopverify.commands.compare" in imported
     assert not imported & {"sopverify.cli.batch", "sopverify.cli.reduce", "click.shell_completion"}
     assert not imported & {"rich", "numpy", "qiskit", "openqasm3", "mpmath", "psutil", "distributed"}
+    assert not imported & {"json", "random"}
+    unused = {"decide.one_circuit", "evidence.witness", "problem.selection", "read.qasm.arguments"}
+    assert not imported & {f"sopverify.{name}" for name in unused | {"calculus", "diagnose", "loops"}}
 
 
 def test_text_from_a_file_is_neither_markup_nor_a_terminal_command(tmp_path):

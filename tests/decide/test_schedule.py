@@ -56,7 +56,7 @@ def test_a_method_that_suits_the_pair_gets_more_work(facts, favoured, other):
 @pytest.mark.parametrize("has_parameters", [False, True])
 def test_every_method_that_applies_gets_ever_more_work(has_parameters):
     features = Features(**SMALL, has_parameters=has_parameters)
-    work = {step.method: step.work for step in islice(steps_for(**vars(features)), 1000)}
+    work = {step.method: step.work for step in islice(steps_for(**features._asdict()), 1000)}
     assert set(work) == {name for name in STRATEGIES["auto"] if METHODS[name].applies(features)}
     assert min(work.values()) > 1e9
 

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from sopverify.circuit.angle import PHASE_ROUNDING
 from sopverify.evidence.finding import Finding
@@ -20,8 +19,7 @@ _TO_FLOAT = 8
 """More roundings than lie between an exact deficit or an mpmath number and a bound. `**` counts as four."""
 
 
-@dataclass
-class Overlap:
+class Overlap(NamedTuple):
     """A closed miter. As a state on its ket it is G·G†, so 2^inputs·F is the trace of its square root."""
 
     problem: Problem

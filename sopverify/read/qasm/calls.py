@@ -17,7 +17,6 @@ from sopverify.read.classical.reals import Weighted
 from sopverify.read.classical.values import Array, RegisterSlice, Type, Value
 from sopverify.read.composites import BuiltIn
 from sopverify.read.qasm import nodes
-from sopverify.read.qasm.arguments import Arguments
 from sopverify.read.qasm.definitions import DefinedGate, Definition, Definitions, Subroutine
 from sopverify.read.qasm.evaluator import Evaluator
 from sopverify.read.qasm.gate_names import ANY, GateNames
@@ -222,6 +221,8 @@ class Calls:
         node, evaluator, may_end = subroutine.node, self.evaluator, call is self._may_end
         if evaluator.scope.is_inside("gate"):
             raise Refusal("a gate cannot call a subroutine", "Make the caller a 'def' too.", node.name)
+        from sopverify.read.qasm.arguments import Arguments
+
         arguments = Arguments(evaluator, node, call)
         scope = Scope(self._file_scope, "def", self._memos[subroutine])
         outer, evaluator.scope = evaluator.scope, scope

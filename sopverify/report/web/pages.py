@@ -17,7 +17,8 @@ from sopverify.calculus.naming import Names
 from sopverify.calculus.sums import Sum
 from sopverify.calculus.term import Term
 from sopverify.calculus.text import Marks, format_term
-from sopverify.decide.result import Reduction, Result, Verdict
+from sopverify.decide.one_circuit import Reduction
+from sopverify.decide.result import Result, Verdict
 from sopverify.evidence.loop_note import LoopNote
 from sopverify.report import comparison, derivations, stages, wording
 from sopverify.report.loops import loop_sentences

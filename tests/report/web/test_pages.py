@@ -105,7 +105,7 @@ def test_a_million_gates_and_their_suspects_make_a_small_page(refuted):
         source="<gate>;\n" * count,
     )
     faults = tuple(Fault((), tuple(range(start, start + 50))) for start in range(700_000, 800_000, 100))
-    question = replace(refuted.question, b=replace(side, circuit=large))
+    question = replace(refuted.question, b=side._replace(circuit=large))
     page = page_of(replace(refuted, question=question, faults=faults, warnings=("<" * 5000,) * 1000))
     assert len(page.encode()) < TWO_MEGABYTES and "around line 700,000" in page
 
