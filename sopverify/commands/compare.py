@@ -160,9 +160,12 @@ def _add_explanations(
     result: Result, question: Question, found: Finding, options: Options, budget: Budget, progress: Progress
 ) -> None:
     from sopverify.diagnose.hints import checked_hints
+    from sopverify.diagnose.suspects import is_pinned
     from sopverify.diagnose.witnesses import explain
 
     if result.verdict is Verdict.NOT_EQUIVALENT:
         progress("Looking for a witness")
-        result.witness, result.no_witness_reason = explain(question.problem, found, options, budget)
+        result.witness, result.no_witness_reason = explain(
+            question.problem, found, options, budget, is_pinned(result.faults)
+        )
     result.hints = (*checked_hints(result, question, options, budget), *result.hints)

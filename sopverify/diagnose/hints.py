@@ -34,7 +34,7 @@ def checked_hints(result: Result, question: Question, options: Options, budget: 
     options = replace(
         options, trace=False, layout=question.layout if options.layout == "auto" else options.layout
     )
-    failure = Failure(question, options, result.witness)
+    failure = Failure(question, options, result.witness, result.faults)
     size = _PER_OPERATION * (len(failure.a.operations) + len(failure.b.operations))
     fair_try = _FAIR_TRY + budget.spent / 4
     for_all = budget.share(_FAIR_TRIES * fair_try)

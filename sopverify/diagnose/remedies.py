@@ -13,6 +13,7 @@ from typing import NamedTuple
 from sopverify.budget import Budget
 from sopverify.circuit.gates import inverse_gates
 from sopverify.circuit.model import RESET, Circuit, Layout
+from sopverify.evidence.finding import Fault
 from sopverify.evidence.witness import Witness
 from sopverify.problem.bits import match_bits
 from sopverify.problem.options import Options
@@ -30,6 +31,7 @@ class Failure:
     question: Question
     options: Options
     witness: Witness | None
+    faults: tuple[Fault, ...] = ()
 
     @property
     def a(self) -> Circuit:
@@ -141,9 +143,17 @@ def _looks_reversed(failure: Failure) -> bool:
     return _fits_mirrored(a, b, b[::-1])
 
 
+def _moves_no_qubit(fault: Fault) -> bool:
+    is_named = bool(fault.description) and "swap" not in fault.description
+    return fault.is_pinned and (is_named or len(fault.qubits) == 1)
+
+
 def _joins_other_qubits(failure: Failure) -> bool:
-    """Whether many of the pairs of qubits that meet in one circuit never do in the other."""
-    if not failure.may_be_permuted:
+    """Whether many of the pairs of qubits that meet in one circuit never do in the other.
+
+    Resynthesis does that too, and is the cause if all but a few known gates cancelled as the qubits stand.
+    """
+    if not failure.may_be_permuted or (failure.faults and all(map(_moves_no_qubit, failure.faults))):
         return False
     in_a, in_b = (
         {frozenset(pair) for qubits in {op.qubits for op in side.operations} for pair in pairwise(qubits)}

@@ -19,14 +19,20 @@ _UNASKED_WORK = 0.2 * SECOND
 _UNASKED_GATES = 4000
 _BASIS_WORK = 1 * SECOND
 """For reversible logic, a basis input is the plainest report of the bug, and worth a wait."""
+_GLANCE = 0.05 * SECOND
+"""For each search, once the gates at fault are known. A wide pair shows a witness at once, or only late."""
+_FEW_INPUTS = 10
 _SIMPLIFYING_WORK = 3 * SECOND
 _ACCURATE = 1e-6
 
 
-def explain(problem: Problem, found: Finding, options: Options, budget: Budget) -> tuple[Witness | None, str]:
+def explain(
+    problem: Problem, found: Finding, options: Options, budget: Budget, is_pinned: bool = False
+) -> tuple[Witness | None, str]:
     """The simplest witness that the budget allows, or why there is none.
 
-    Without `options.witness` the search is brief, since the verdict is already known.
+    Without `options.witness` the search is brief, since the verdict is already known. It is briefer
+    still if the fault `is_pinned` to single gates.
     """
     values = found.parameters or next(sample_values(problem.parameters), {})
     witness = found.witness
@@ -41,13 +47,16 @@ def explain(problem: Problem, found: Finding, options: Options, budget: Budget) 
     with suppress(GaveUp, MemoryError, *UNDEFINED):
         plain = replace(problem.bound(values) if values else problem, exact_phase=False)
         work = _UNASKED_WORK if not options.witness else _SIMPLIFYING_WORK if witness else math.inf
+        basis_work: float = _BASIS_WORK
+        if is_pinned and not options.witness and len(problem.a.inputs) > _FEW_INPUTS:
+            work = basis_work = _GLANCE
         better = None
         if problem.postselects:
             from sopverify.diagnose.selected_witness import selected_witness
 
             better = selected_witness(plain, found.lower, budget.share(work))
         elif problem.is_reversible_logic:
-            better = _basis_witness(plain, options.tolerance, budget)
+            better = _basis_witness(plain, options.tolerance, budget.share(basis_work))
         if not (better or problem.postselects):
             from sopverify.diagnose.witness_search import find_witness
 
@@ -69,7 +78,7 @@ def _basis_witness(problem: Problem, tolerance: float, budget: Budget) -> Witnes
 
     witness = None
     with leaving_no_threads(), suppress(GaveUp):
-        for finding in search(Task(problem, tolerance), budget.share(_BASIS_WORK)):
+        for finding in search(Task(problem, tolerance), budget):
             if finding.settles(tolerance):
                 witness = finding.witness
                 break

@@ -107,3 +107,17 @@ def test_the_offered_tolerance_passes():
         a, b = read_text(source.qasm()), read_text(source.with_body(body).qasm())
         (hint,) = [hint for hint in compare(a, b, Options()).hints if "--tolerance" in hint]
         assert compare(a, b, Options(tolerance=float(hint.split("--tolerance ")[1].split()[0]))), seed
+
+
+def test_resynthesis_is_no_sign_of_a_layout_once_the_fault_is_pinned():
+    turns = "".join(f"rx(0.{k + 1}) q[{k}];" for k in range(12))
+    star = "".join(f"cx q[{k}], q[11];" for k in range(11))
+    ladder = [f"cx q[{k}], q[{k + 1}];" for k in range(11)]
+    a = circuit("qubit[12] q;" + f"{turns} {star} rz(0.3) q[11]; {star}" * 4)
+    step = f"{turns} {''.join(ladder)} rz(0.3) q[11]; {''.join(reversed(ladder))}"
+    b = circuit(f"qubit[12] q; {step * 2} ry(0.5) q[4]; {step * 2}")
+    result = compare(a, b, Options())
+    assert [fault.is_pinned for fault in result.faults] == [True]
+    budget = Budget()
+    assert hints.checked_hints(result, result.question, Options(), budget) == ()
+    assert budget.spent < 50_000
