@@ -54,10 +54,15 @@ def checked_hints(result: Result, question: Question, options: Options, budget: 
 
 
 def _is_plain(result: Result) -> bool:
-    """Whether each fault is a few named gates. A stray swap, though, is what a missing layout looks like."""
-    is_named = (f.is_pinned or (f.description and not f.is_guess) for f in result.faults)
-    has_swap = any("swap" in fault.description for fault in result.faults)
-    return result.verdict is Verdict.NOT_EQUIVALENT and bool(result.faults) and all(is_named) and not has_swap
+    """Whether some fault is pinned to a gate, or each is named.
+
+    A stray swap, though, is what a missing layout looks like.
+    """
+    faults = result.faults
+    is_named = bool(faults) and all(fault.description and not fault.is_guess for fault in faults)
+    is_known = is_named or any(fault.is_pinned for fault in faults)
+    has_swap = any("swap" in fault.description for fault in faults)
+    return result.verdict is Verdict.NOT_EQUIVALENT and is_known and not has_swap
 
 
 def _passes(failure: Failure, change: Change, budget: Budget) -> bool:
