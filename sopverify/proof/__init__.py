@@ -1,4 +1,4 @@
-"""The proof format and its checker. Start with `checker`; docs/proofs.md is the specification.
+"""The proof format and its checker. Start with `checker`; docs/proof-format.md specifies it.
 
 A proof works on a `pair` of circuits, with steps that each add a bound to its error. Exact steps are in
 `pair`, and those that multiply `matrices` in `local`. It ends by showing that what is left is one channel
