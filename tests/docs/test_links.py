@@ -41,5 +41,5 @@ def test_a_broken_link_is_noticed(tmp_path):
 
 
 def test_the_readme_lists_every_page():
-    listed = re.findall(r"^\| \[.*?\]\(docs/(\w+\.md)\) \|", README.read_text("utf-8"), re.MULTILINE)
+    listed = re.findall(r"^\| \[.*?\]\(docs/([\w-]+\.md)\) \|", README.read_text("utf-8"), re.MULTILINE)
     assert sorted(listed) == [page.name for page in PAGES]
