@@ -6,6 +6,6 @@ as rotations too, and those cancel the source's. Start with `prove.search`, and 
 
 An upper bound rests on `rotations.form` (merging), `steps` (the error of each piece) and `closing` (the ends
 agree). After a fault, `leftover` and `several` find what is left, and `rests` hands that to the other
-methods, on the few wires to which `cliffords` folds it. `planes`, `search`, `forcing` and `repairs` only
-propose.
+methods, on the few wires to which `cliffords` folds it. What stays wide, `echo` runs on a state vector.
+`planes`, `search`, `forcing` and `repairs` only propose.
 """

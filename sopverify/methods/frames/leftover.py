@@ -49,14 +49,16 @@ def has_leftover(pairing: Pairing) -> bool:
     return len(pairing.target.side.wires) >= len(pairing.source.wires)
 
 
-def from_the_far_end(pairing: Pairing, front: Sweep, left: Sequence[Piece], budget: Budget) -> Sweep | None:
+def from_the_far_end(
+    pairing: Pairing, front: Sweep, left: Sequence[Piece], budget: Budget, surplus: int = _SURPLUS
+) -> Sweep | None:
     """A sweep from the outputs to where the first one stands. None if it sticks far from there."""
     budget.spend(10 * len(front.form.stack) + 60 * len(front.pending))
     gates = spin_matrices(np.array(list(front.pending.values())))
     pieces = [*map(one_wire_piece, front.pending, gates), *left]
     form = front.form.turned_round(pairing.final_clifford(), 0)
     back = Sweep(form, front.pending, front.clues._replace(obstacles={}), budget)
-    if not back.force(back.advance(piece.inverse() for piece in reversed(pieces)), _SURPLUS):
+    if not back.force(back.advance(piece.inverse() for piece in reversed(pieces)), surplus):
         return None
     back.settle()
     return back

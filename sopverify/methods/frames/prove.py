@@ -9,6 +9,7 @@ from typing import Any
 
 from sopverify.budget import Budget, DoesNotApply
 from sopverify.evidence.finding import Finding
+from sopverify.methods.frames.echo import echo
 from sopverify.methods.frames.leftover import (
     Leftover,
     from_the_far_end,
@@ -48,7 +49,7 @@ def search(task: Task, budget: Budget) -> Iterator[Finding | Rest]:
     if problem.exact_phase:
         raise DoesNotApply("a frame has no global phase")
     may_refute = not problem.parameters
-    tried, wide = [], list[tuple[Pairing, Leftover | None]]()
+    tried, wide = [], list[tuple[Pairing, Sweep, list[Piece], Leftover | None]]()
     for pairing in pairings(problem, budget):
         tried.append(pairing)
         front = pairing.sweep(budget)
@@ -61,11 +62,15 @@ def search(task: Task, budget: Budget) -> Iterator[Finding | Rest]:
                 may_refute = False
                 yield from _rests(pairing, [leftover], budget)
             else:
-                wide.append((pairing, leftover))
-    for pairing, leftover in wide[:1] if may_refute else ():
+                wide.append((pairing, front, left, leftover))
+    wide = wide[:1] if may_refute else []
+    for pairing, _, _, leftover in wide:
         yield from _rests(pairing, chain(several(pairing, budget), [leftover] if leftover else []), budget)
     for pairing in _second_thoughts(tried, task, budget):
         yield from _proofs(pairing, pairing.sweep(budget), pairing.target.pieces, task, budget)
+    for pairing, front, left, _ in wide:
+        if finding := echo(pairing, front, left, budget):
+            yield finding
 
 
 def _second_thoughts(tried: Sequence[Pairing], task: Task, budget: Budget) -> Iterator[Pairing]:

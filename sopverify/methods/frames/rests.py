@@ -25,16 +25,32 @@ _ORIGIN = "the frame sweep"
 
 
 def rest_of(pairing: Pairing, leftover: Leftover, budget: Budget) -> Rest | None:
-    source = pairing.source
-    inputs, zeros = len(source.inputs), set(source.zeros)
-    is_undoable = not any((axis.x | axis.z) >> inputs for axis, _ in leftover.before)
-    is_idle = not zeros or all(zeros.isdisjoint(gate.qubits) for gate in source.gates)
-    if is_undoable and is_idle and not (pairing.classical or source.garbage):
-        return _bare(pairing, leftover, budget)
+    if is_bare(pairing, leftover):
+        return bare_rest(pairing, leftover, budget)[0]
     # The form of the source holds only while its steady ancillas are in |0>.
-    if not is_idle and any(axis.x & pairing.form.zeros for axis, _ in leftover.before + leftover.rotations):
+    flips = any(axis.x & pairing.form.zeros for axis, _ in leftover.before + leftover.rotations)
+    if flips and not _has_idle_ancillas(pairing.source):
         return None
-    return _before_the_source(pairing, leftover, is_undoable, budget)
+    return _before_the_source(pairing, leftover, _is_undoable(pairing.source, leftover), budget)
+
+
+def is_bare(pairing: Pairing, leftover: Leftover) -> bool:
+    """Whether the source is unitary on its outputs and U on the inputs, so that E alone is left."""
+    source = pairing.source
+    return (
+        _is_undoable(source, leftover)
+        and _has_idle_ancillas(source)
+        and not (pairing.classical or source.garbage)
+    )
+
+
+def _is_undoable(source: Dilation, leftover: Leftover) -> bool:
+    return not any((axis.x | axis.z) >> len(source.inputs) for axis, _ in leftover.before)
+
+
+def _has_idle_ancillas(source: Dilation) -> bool:
+    zeros = set(source.zeros)
+    return not zeros or all(zeros.isdisjoint(gate.qubits) for gate in source.gates)
 
 
 def _before_the_source(pairing: Pairing, leftover: Leftover, is_undoable: bool, budget: Budget) -> Rest:
@@ -70,8 +86,8 @@ def _before_the_source(pairing: Pairing, leftover: Leftover, is_undoable: bool, 
     return Rest(_ORIGIN, Problem(a, b, pairing.classical), _error(leftover, 0), lift)
 
 
-def _bare(pairing: Pairing, leftover: Leftover, budget: Budget) -> Rest:
-    """The source is unitary on its outputs and U on the inputs, so E alone is left."""
+def bare_rest(pairing: Pairing, leftover: Leftover, budget: Budget) -> tuple[Rest, list[Rotation]]:
+    """For a leftover that `is_bare`. One side of the rest is idle, and the other is these rotations."""
     source = pairing.source
     inputs, width = len(source.inputs), len(source.wires)
     folding, rotations = folded(leftover.rotations, inputs, budget)
@@ -109,7 +125,7 @@ def _bare(pairing: Pairing, leftover: Leftover, budget: Budget) -> Rest:
         )
 
     problem = Problem(idle, busy) if pairing.is_source_a else Problem(busy, idle)
-    return Rest(_ORIGIN, problem, _error(leftover, len(folding)), lift)
+    return Rest(_ORIGIN, problem, _error(leftover, len(folding)), lift), rotations
 
 
 def _gates(rotations: Iterable[Rotation]) -> list[Operation]:
