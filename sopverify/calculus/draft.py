@@ -33,6 +33,8 @@ class Draft:
         self.is_channel = bool(term.discards)
         """Whether it started with discards. Then it has no global phase, even once they are all gone."""
         self.is_null = False
+        self.weighed = 0
+        """How many monomials the matchers have looked at, until the strategy pays for them."""
         self._kind = type(term)
         self.touched = set(term.variables)
         """The variables whose surroundings have changed since the strategy last looked."""
@@ -107,6 +109,7 @@ class Draft:
         """An estimate of the monomials outside the Clifford fragment that a substitution would add."""
         has_constant, linear = () in value, is_linear(value)
         growth: float = 0 if linear else len(self.phase.neighbours[index]) * (len(value) - 1)
+        self.weighed += len(self.phase.monomials.get(index, ()))
         for monomial in self.phase.monomials.get(index, ()):
             angle = self.phase.others[monomial]
             if not (linear and len(monomial) == 1 and angle.eighths() in (2, 4, 6)):

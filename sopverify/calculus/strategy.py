@@ -108,7 +108,8 @@ class Rewriter:
         draft, applied = self._draft, False
         self._collect_changes()
         while worklist := next((worklist for worklist in self._worklists if worklist.heap), None):
-            self._budget.spend(6)
+            weighed, draft.weighed = draft.weighed, 0
+            self._budget.spend(6 + 2 * weighed)
             rule, place = worklist.rule, worklist.pop()
             if _is_site(draft, rule.site, place) and (match := rule.match(draft, place)):
                 self.apply(rule, place, match)

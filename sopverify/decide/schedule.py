@@ -30,7 +30,7 @@ _FAVOURED = 4
 _FEW_WIRES = 10
 """Dense arrays decide any pair this narrow."""
 _STATE_WIRES = 19
-"""Up to this width a state vector is the surest way to refute."""
+"""Up to this width a state vector is the surest way to refute. Beyond it, an observable is."""
 
 _SUITS: dict[str, Callable[[Features], bool]] = {
     "miter": lambda pair: pair.looks_exact,
@@ -41,6 +41,7 @@ _SUITS: dict[str, Callable[[Features], bool]] = {
     "diagrams": lambda pair: pair.is_reversible_logic or pair.looks_exact,
     "dense": lambda pair: pair.wires <= _FEW_WIRES,
     "state-vectors": lambda pair: pair.wires <= _STATE_WIRES,
+    "observables": lambda pair: pair.wires > _STATE_WIRES,
 }
 
 

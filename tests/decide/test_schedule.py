@@ -44,6 +44,7 @@ def test_a_clifford_pair_is_left_to_the_rules():
     ("facts", "favoured", "other"),
     [
         (SMALL | {"wires": 8}, "dense", "diagrams"),
+        (SMALL, "observables", "state-vectors"),
         (SMALL | {"is_reversible_logic": True}, "diagrams", "dense"),
         (SMALL | {"has_parameters": True}, "samples", "miter"),
     ],

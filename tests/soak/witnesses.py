@@ -57,7 +57,9 @@ def _files_fault(case, question, witness):
 def _agree(witness, found):
     """Within the error that the witness states."""
     stated = zip((witness.probability_a, witness.probability_b), witness.chances, found, strict=True)
-    return all(abs(x - y / chance) <= witness.error + ACCURACY for x, chance, y in stated)
+    # The oracle's angles are doubles, which hold a large parameter only to so many places.
+    blur = 1e-14 * max((abs(float(value)) for value in witness.parameters.values()), default=0)
+    return all(abs(x - y / chance) <= witness.error + ACCURACY + blur for x, chance, y in stated)
 
 
 def _probability(experiment, bits, demanded, witness, values=None):

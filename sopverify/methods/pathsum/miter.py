@@ -106,7 +106,9 @@ def _unpacked(lowered: Lowered) -> Term | None:
         return None
     from sopverify.packed.convert import unpack
 
-    return unpack(lowered.finish().reducer.term, lowered.ket, lowered.bra)
+    term = unpack(lowered.finish().reducer.term, lowered.ket, lowered.bra)
+    lowered.reducer.budget.spend(6 * len(term.phase))
+    return term
 
 
 def _through_calculus(overlap: Overlap, stage: Stage) -> Overlap:
