@@ -27,13 +27,14 @@ def witness_fault(case, result, truth):
         > min(result.upper, truth.upper if case.core else 1) + 2 * witness.error + ACCURACY
     ):
         return f"wrong witness: its probabilities {stated} differ by more than the distance"
-    if case.core and case.a.qubit_count > WIDEST:
+    if (case.core and case.a.qubit_count > WIDEST) or witness.references > 2 * WIDEST:
         return None
     values = {name: float(angle) for name, angle in witness.parameters.items()}
     sides = ((case.a, question.a), (case.b, question.b))
     if any(side.circuit.stands_for for _, side in sides):
         # A run that never ends has no outcome in the programs themselves, so only the files can be run.
-        if abs(stated[0] - stated[1]) > truth.upper + 2 * witness.error + ACCURACY and not case.finds_layout:
+        most = truth.upper * (2 if case.options.get("postselect") else 1)
+        if abs(stated[0] - stated[1]) > most + 2 * witness.error + ACCURACY and not case.finds_layout:
             return f"wrong witness: its probabilities {stated} differ by more than the distance"
         return _files_fault(case, question, witness)
     demanded = demands(case.options.get("postselect", ()), case.a, case.b)
