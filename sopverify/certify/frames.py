@@ -15,9 +15,9 @@ from sopverify.certify.pieces import GateRun, Tracer, matrix_gate
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.model import Operation
 from sopverify.methods.frames.pieces import Cut, narrowed
-from sopverify.methods.frames.planes import PLANES, Turn, spin_matrices
-from sopverify.methods.frames.prove import Swept, search
-from sopverify.methods.frames.steps import SETTLED, Step
+from sopverify.methods.frames.planes import PLANES, PlaneTurn, spin_matrices
+from sopverify.methods.frames.prove import SweptFinding, search
+from sopverify.methods.frames.steps import SETTLED, Advance
 from sopverify.methods.method import Task
 from sopverify.rotations.form import NEARLY_CLIFFORD, NOISE, QUARTER
 
@@ -27,7 +27,7 @@ def by_frames(draft: ProofDraft, budget: Budget) -> bool:
     if not draft.allowance:
         return False
     for found in search(Task(problem, draft.allowance), budget):
-        if isinstance(found, Swept) and found.pairing and found.proves(draft.allowance):
+        if isinstance(found, SweptFinding) and found.pairing and found.proves(draft.allowance):
             break
     else:
         return False
@@ -50,7 +50,7 @@ def by_frames(draft: ProofDraft, budget: Budget) -> bool:
 
 
 def _rewrite_as_words(
-    draft: ProofDraft, which: int, view: View, cut: Cut, steps: Sequence[Step], has_parameters: bool
+    draft: ProofDraft, which: int, view: View, cut: Cut, steps: Sequence[Advance], has_parameters: bool
 ) -> None:
     numbers = _narrow(draft, which, view, has_parameters)
     tracer = Tracer(draft, which, cut.side, numbers, (piece for step in steps for piece in step.piece.gates))
@@ -70,7 +70,7 @@ def _rewrite_as_words(
             pending.update(zip([piece.wires[k] for k in moved], made[len(word) :], strict=False))
 
 
-def _rotation(turn: Turn) -> list[Any]:
+def _rotation(turn: PlaneTurn) -> list[Any]:
     operands, letters = zip(*PLANES[turn.plane].letters, strict=True)
     quarters = round(turn.angle / QUARTER)
     angle = [[1, quarters, 2]] if turn.angle == quarters * QUARTER else float(turn.angle)

@@ -14,7 +14,7 @@ from sopverify.budget import Budget, DoesNotApply
 from sopverify.circuit.model import Circuit, Layout
 from sopverify.layout.likeness import Mark, likeliest_places
 from sopverify.linalg.tableau import Tableau
-from sopverify.methods.frames.pairing import SMALL, SURPLUS, Pairing
+from sopverify.methods.frames.pairing import SMALL, SURPLUS, Orientation
 from sopverify.methods.frames.pieces import Cut, cut, narrowed
 from sopverify.methods.frames.sources import angles_in, form_of, recovered_form
 from sopverify.problem.bits import match_bits
@@ -91,7 +91,7 @@ def _final(
     """Goes by Z alone, since a compiler may drop diagonal gates before a measurement."""
     spare = tuple(sorted(set(target.side.wires).difference(initial)))
     target = replace(target, side=replace(target.side, inputs=initial, zeros=spare))
-    sweep = Pairing(source, form, source.outputs, target, frozenset(), True, SMALL).sweep(budget)
+    sweep = Orientation(source, form, source.outputs, target, frozenset(), True, SMALL).sweep(budget)
     if not sweep.force(sweep.advance(target.pieces), SURPLUS):
         return None
     sweep.settle()

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from sopverify.circuit.angle import Angle
 from sopverify.proof.fields import bit, indices, require
 from sopverify.proof.matrices import Unitary, distance, start
-from sopverify.proof.pair import Gate, Network, Pair
+from sopverify.proof.pair import EdgeGate, Network, Pair
 
 if TYPE_CHECKING:
     from sopverify.proof.pair import Placed
@@ -33,7 +33,7 @@ def _fused(side: Network, numbers: Any, ins: Any, outs: Any) -> Unitary:
 def fuse(pair: Pair, which: Any, numbers: Any, ins: Any, outs: Any) -> None:
     """A subcircuit becomes one gate: its exact product."""
     side = pair.sides[bit(which)]
-    side.add(Gate(_fused(side, numbers, ins, outs), ins, outs))
+    side.add(EdgeGate(_fused(side, numbers, ins, outs), ins, outs))
 
 
 def move(pair: Pair, at_end: Any, numbers: Any, ins: Any, outs: Any) -> None:
@@ -55,7 +55,7 @@ def move(pair: Pair, at_end: Any, numbers: Any, ins: Any, outs: Any) -> None:
     if at_end:
         a.classical.difference_update(outer)
         b.classical.difference_update(partners)
-    b.add(Gate(inverse, partners, fresh) if at_end else Gate(inverse, fresh, partners))
+    b.add(EdgeGate(inverse, partners, fresh) if at_end else EdgeGate(inverse, fresh, partners))
 
 
 def rewrite(pair: Pair, which: Any, numbers: Any, ins: Any, outs: Any, gates: Any) -> None:

@@ -27,7 +27,7 @@ MAX_ENTRIES = 1 << 26
 """Of all the matrices that are gates of one side."""
 
 
-class Gate(NamedTuple):
+class EdgeGate(NamedTuple):
     kind: Named | Unitary
     ins: Sequence[int]
     outs: Sequence[int]
@@ -41,7 +41,7 @@ class Gate(NamedTuple):
 class Network:
     """An edge that no gate makes is an input or a zero. One that no gate takes is an output or garbage."""
 
-    gates: dict[int, Gate] = field(default_factory=dict)
+    gates: dict[int, EdgeGate] = field(default_factory=dict)
     inputs: dict[int, int] = field(default_factory=dict)
     outputs: dict[int, int] = field(default_factory=dict)
     """Like `inputs`, each with its partner on the other side."""
@@ -60,7 +60,7 @@ class Network:
         self.edge_count += count
         return list(range(self.edge_count - count, self.edge_count))
 
-    def add(self, gate: Gate) -> None:
+    def add(self, gate: EdgeGate) -> None:
         self.gates[self.gate_count] = gate
         self.gate_count += 1
         self._new_entries += gate.entries
@@ -114,10 +114,10 @@ class Network:
             before = [edges[wire] for wire in wires]
             for wire in wires:
                 edges[wire] = outs[wire] if last[wire] == position else self.new_edges(1)[0]
-            self.add(Gate(kind, before, [edges[wire] for wire in wires]))
+            self.add(EdgeGate(kind, before, [edges[wire] for wire in wires]))
         for wire in range(len(ins)):
             if wire not in last:
-                self.add(Gate(_ID, [ins[wire]], [outs[wire]]))
+                self.add(EdgeGate(_ID, [ins[wire]], [outs[wire]]))
 
 
 class Pair:
@@ -147,7 +147,7 @@ class Pair:
                 kind = self.kinds[name, angles, controls] = Named(name, angles, controls)
             if wires:
                 outs = side.new_edges(len(wires))
-                side.add(Gate(kind, [edge_of[wire] for wire in wires], outs))
+                side.add(EdgeGate(kind, [edge_of[wire] for wire in wires], outs))
                 edge_of.update(zip(wires, outs, strict=True))
             else:
                 side.phase += angles[0]

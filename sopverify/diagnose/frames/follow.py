@@ -15,8 +15,8 @@ from sopverify.linalg.parity import members
 from sopverify.linalg.paulis import POWERS_OF_I, Pauli, Rotation
 from sopverify.linalg.tableau import Tableau
 from sopverify.methods.frames.pieces import Piece
-from sopverify.methods.frames.planes import PLANES, SIGMA, Reals, Turn, spin_matrices
-from sopverify.methods.frames.steps import SETTLED, Step
+from sopverify.methods.frames.planes import PLANES, SIGMA, PlaneTurn, Reals, spin_matrices
+from sopverify.methods.frames.steps import SETTLED, Advance
 
 _MAX_TERMS = 300
 
@@ -28,11 +28,11 @@ class Passage(NamedTuple):
     """A step in the direction of the circuit, with the gates that are pending after it."""
 
     piece: Piece
-    word: tuple[Turn, ...]
+    word: tuple[PlaneTurn, ...]
     pending: tuple[Reals, ...]
 
 
-class Sighting(NamedTuple):
+class Excess(NamedTuple):
     """Just before this passage, the target has this operator too much."""
 
     passage: int
@@ -41,13 +41,15 @@ class Sighting(NamedTuple):
     """4×4. For one wire it has the identity on a second."""
 
 
-def undone(steps: Sequence[Step]) -> list[Passage]:
+def undone(steps: Sequence[Advance]) -> list[Passage]:
     """The steps of a sweep from the far end, turned round. Those that hold no gates come first."""
     pending: dict[int, Reals] = {}
     passages = []
     for piece, word, after in steps:
         before = tuple(pending.get(wire, SETTLED) for wire in piece.wires)
-        passages.append(Passage(piece, tuple(Turn(plane, -angle) for plane, angle in reversed(word)), before))
+        passages.append(
+            Passage(piece, tuple(PlaneTurn(plane, -angle) for plane, angle in reversed(word)), before)
+        )
         pending.update(zip(piece.wires, after, strict=True))
     passages.reverse()
     return sorted(passages, key=lambda passage: bool(passage.piece.gates))
@@ -86,7 +88,9 @@ def _support(terms: Terms) -> int:
     return mask
 
 
-def _through(terms: Terms, wires: Sequence[int], word: Iterable[Turn], noise: float, budget: Budget) -> Terms:
+def _through(
+    terms: Terms, wires: Sequence[int], word: Iterable[PlaneTurn], noise: float, budget: Budget
+) -> Terms:
     for plane, angle in word:
         budget.spend(5 + len(terms))
         letters = PLANES[plane].letters
@@ -110,7 +114,7 @@ def _narrow_at(
                 continue
             if is_forward and support.bit_count() <= 2:
                 yield index, now
-            turns = word if is_forward else [Turn(plane, -angle) for plane, angle in reversed(word)]
+            turns = word if is_forward else [PlaneTurn(plane, -angle) for plane, angle in reversed(word)]
             now = _through(now, piece.wires, turns, noise, budget)
             support = _support(now)
             if not is_forward and support.bit_count() <= 2:
@@ -121,7 +125,7 @@ def _narrow_at(
 
 def sightings(
     terms: Terms, passages: Sequence[Passage], start: int, noise: float, budget: Budget
-) -> list[Sighting]:
+) -> list[Excess]:
     """For an operator just before the passage `start`. The nearest to that come first."""
     narrow = dict(_narrow_at(terms, passages, start, noise, budget))
     pending: dict[int, Reals] = {}
@@ -133,7 +137,7 @@ def sightings(
             wires = piece.wires if set(support) <= set(piece.wires) else tuple(support)
             spheres = [pending.get(wire, SETTLED) for wire in wires] + [SETTLED]
             gates = dense.kron(*spin_matrices(np.array(spheres[:2])))
-            found.append(Sighting(index, wires, gates @ _matrix(narrow[index], wires) @ dense.dagger(gates)))
+            found.append(Excess(index, wires, gates @ _matrix(narrow[index], wires) @ dense.dagger(gates)))
         pending.update(zip(piece.wires, after, strict=True))
     return sorted(found, key=lambda sighting: abs(sighting.passage - start))
 

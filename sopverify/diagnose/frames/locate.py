@@ -11,7 +11,7 @@ from sopverify.diagnose.frames.follow import Passage, Terms, on_wires, sightings
 from sopverify.diagnose.frames.pin import Pinner, Spot
 from sopverify.evidence.finding import Fault
 from sopverify.methods.frames.leftover import from_the_far_end, has_leftover, is_narrow, leftover_of
-from sopverify.methods.frames.pairing import Pairing
+from sopverify.methods.frames.pairing import Orientation
 from sopverify.methods.frames.pieces import as_written
 from sopverify.methods.frames.prove import pairings
 from sopverify.methods.frames.several import extras_of
@@ -32,7 +32,7 @@ def locate(task: Task, budget: Budget) -> tuple[Fault, ...]:
     return ()
 
 
-def _one(pairing: Pairing, budget: Budget) -> tuple[Fault, ...]:
+def _one(pairing: Orientation, budget: Budget) -> tuple[Fault, ...]:
     pairing = replace(pairing, target=as_written(pairing.target, budget))
     front = pairing.sweep(budget)
     back = from_the_far_end(pairing, front, front.advance(pairing.target.pieces), budget)
@@ -53,7 +53,7 @@ def _one(pairing: Pairing, budget: Budget) -> tuple[Fault, ...]:
     return (replace(fault, lines_b=in_source),)
 
 
-def _several(pairing: Pairing, budget: Budget) -> tuple[Fault, ...]:
+def _several(pairing: Orientation, budget: Budget) -> tuple[Fault, ...]:
     if not (found := extras_of(pairing, budget)):
         return ()
     pairing, sweep, extras = found
@@ -97,7 +97,7 @@ def _next_gate(passages: Sequence[Passage], start: int, wire: int, pinner: Pinne
     return pinner.first_on(wire, piece.indices if piece else ())
 
 
-def _fault(pairing: Pairing, spots: list[Spot], max_lines: int = _MAX_LINES) -> Fault | None:
+def _fault(pairing: Orientation, spots: list[Spot], max_lines: int = _MAX_LINES) -> Fault | None:
     """The lines of the best explanations. A gate too many in one place is often one too few in another."""
     if not spots:
         return None

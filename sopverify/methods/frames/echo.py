@@ -19,7 +19,7 @@ from sopverify.linalg.parity import members
 from sopverify.linalg.paulis import POWERS_OF_I, Pauli, Rotation
 from sopverify.linalg.rounding import LIBM, dot_error, gap_error
 from sopverify.methods.frames.leftover import from_the_far_end, leftover_of
-from sopverify.methods.frames.pairing import Pairing
+from sopverify.methods.frames.pairing import Orientation
 from sopverify.methods.frames.pieces import Piece
 from sopverify.methods.frames.rests import bare_rest, is_bare
 from sopverify.methods.frames.sweep import Sweep
@@ -38,7 +38,7 @@ norm at most 1."""
 _REASON = "The Pauli rotations that the frame sweep leaves were run on a state vector, and changed it."
 
 
-def echo(pairing: Pairing, front: Sweep, left: Sequence[Piece], budget: Budget) -> Finding | None:
+def echo(pairing: Orientation, front: Sweep, left: Sequence[Piece], budget: Budget) -> Finding | None:
     """For a sweep that stuck before the pieces `left`. Measures the chance that |0...0> comes back."""
     if len(pairing.source.wires) not in _WIDTHS:
         return None

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from sopverify.budget import Budget
-from sopverify.methods.frames.planes import PLANE_OF, PLANES, Reals, Turn
-from sopverify.methods.frames.search import Nearby, Node, angle_key
+from sopverify.methods.frames.planes import PLANE_OF, PLANES, PlaneTurn, Reals
+from sopverify.methods.frames.search import Candidate, Nearby, angle_key
 from sopverify.rotations.form import NOISE, QUARTER
 
 _BEAM = 6
@@ -20,11 +20,11 @@ _FAMILIAR = 0.3
 """Comes off the price of a turn by a likely angle."""
 
 
-def forced_word(projector: Reals, nearby: Nearby, budget: Budget) -> tuple[Turn, ...]:
+def forced_word(projector: Reals, nearby: Nearby, budget: Budget) -> tuple[PlaneTurn, ...]:
     """A beam search for the cheapest word. Each new turn must clear an entry of the projector."""
     floor = nearby.form.small
-    beam = [(0.0, Node(projector))]
-    best: tuple[float, tuple[Turn, ...]] = (math.inf, ())
+    beam = [(0.0, Candidate(projector))]
+    best: tuple[float, tuple[PlaneTurn, ...]] = (math.inf, ())
     for _ in range(_MAX_DEPTH):
         ranked = {}
         for price, node in beam:
@@ -40,12 +40,12 @@ def forced_word(projector: Reals, nearby: Nearby, budget: Budget) -> tuple[Turn,
     return best[1] if best[0] < math.inf else _eliminated(projector)
 
 
-def _moves(node: Node, nearby: Nearby, floor: float) -> Iterator[tuple[float, Node]]:
+def _moves(node: Candidate, nearby: Nearby, floor: float) -> Iterator[tuple[float, Candidate]]:
     offers = nearby.offers(node.used)
     taken = {plane for plane, _ in node.word[-1:]}
     for plane, (row, angle, dropped) in offers.items():
         if not row.free:
-            yield _OFFERED, node.after(Turn(plane, angle), row, dropped)
+            yield _OFFERED, node.after(PlaneTurn(plane, angle), row, dropped)
     entries = node.projector.tolist()
     for plane in range(len(nearby.axes)):
         if plane in taken:
@@ -58,16 +58,19 @@ def _moves(node: Node, nearby: Nearby, floor: float) -> Iterator[tuple[float, No
                 angles.append(math.remainder(-math.atan2(two, one), QUARTER))
         cost = _LIKELY if plane in offers or nearby.may_be_split(plane) else _NEW
         for angle in {round(angle, 7): angle for angle in angles}.values():
-            yield cost - _FAMILIAR * (angle_key(angle) in nearby.clues.angles), node.after(Turn(plane, angle))
+            yield (
+                cost - _FAMILIAR * (angle_key(angle) in nearby.clues.angles),
+                node.after(PlaneTurn(plane, angle)),
+            )
 
 
-def _eliminated(projector: Reals) -> tuple[Turn, ...]:
+def _eliminated(projector: Reals) -> tuple[PlaneTurn, ...]:
     rank = round(projector.trace())
     size = 6 if rank > 1 else 3
     return word_of(np.linalg.eigh(projector[:size, :size])[1][:, -rank:].T)
 
 
-def word_of(rows: Reals) -> tuple[Turn, ...]:
+def word_of(rows: Reals) -> tuple[PlaneTurn, ...]:
     """Turns whose product begins with these orthonormal rows, by Givens elimination."""
     basis, word = rows.T.copy(), []
     for column in range(len(rows)):
@@ -76,5 +79,5 @@ def word_of(rows: Reals) -> tuple[Turn, ...]:
             if abs(angle) > NOISE:
                 plane, cos, sin = PLANE_OF[column, other], math.cos(angle), math.sin(angle)
                 basis[[column, other]] = np.array([[cos, sin], [-sin, cos]]) @ basis[[column, other]]
-                word.append(Turn(plane, -angle if PLANES[plane].start == column else angle))
+                word.append(PlaneTurn(plane, -angle if PLANES[plane].start == column else angle))
     return tuple(word)

@@ -17,7 +17,7 @@ from sopverify.budget import Budget
 from sopverify.linalg.paulis import Rotation
 from sopverify.linalg.rounding import above
 from sopverify.methods.frames.cliffords import as_turns, span_of
-from sopverify.methods.frames.pairing import Pairing
+from sopverify.methods.frames.pairing import Orientation
 from sopverify.methods.frames.pieces import Piece, one_wire_piece
 from sopverify.methods.frames.planes import spin_matrices
 from sopverify.methods.frames.steps import error_of
@@ -44,13 +44,13 @@ def is_narrow(leftover: Leftover) -> bool:
     return span_of(axis for axis, _ in leftover.rotations) <= _NARROW
 
 
-def has_leftover(pairing: Pairing) -> bool:
+def has_leftover(pairing: Orientation) -> bool:
     """Whether the target has a wire for each of the source's, so that their far ends can be put together."""
     return len(pairing.target.side.wires) >= len(pairing.source.wires)
 
 
 def from_the_far_end(
-    pairing: Pairing, front: Sweep, left: Sequence[Piece], budget: Budget, surplus: int = _SURPLUS
+    pairing: Orientation, front: Sweep, left: Sequence[Piece], budget: Budget, surplus: int = _SURPLUS
 ) -> Sweep | None:
     """A sweep from the outputs to where the first one stands. None if it sticks far from there."""
     budget.spend(10 * len(front.form.stack) + 60 * len(front.pending))
@@ -64,7 +64,7 @@ def from_the_far_end(
     return back
 
 
-def leftover_of(pairing: Pairing, front: Sweep, back: Sweep, budget: Budget) -> Leftover:
+def leftover_of(pairing: Orientation, front: Sweep, back: Sweep, budget: Budget) -> Leftover:
     rotations = as_turns(front.form.undo, back.form.undo, list(front.pending), budget)
     faint = [row for row in back.form.stack if row.is_below(back.form.small)]
     largest = max([abs(row.angle) for row in back.form.stack] + [angle for _, angle in rotations], default=0)

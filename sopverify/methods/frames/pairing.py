@@ -11,7 +11,7 @@ from sopverify.linalg.tableau import Tableau
 from sopverify.methods.frames.closing import leftover_bound, look_alike, observables
 from sopverify.methods.frames.pieces import Cut
 from sopverify.methods.frames.search import Clues
-from sopverify.methods.frames.steps import Step, error_of
+from sopverify.methods.frames.steps import Advance, error_of
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.problem.problem import Dilation
 from sopverify.rotations.form import Form, identity_on
@@ -23,7 +23,7 @@ SURPLUS = 30
 
 
 @dataclass(frozen=True)
-class Pairing:
+class Orientation:
     source: Dilation
     form: Form
     """Of the source."""
@@ -34,7 +34,7 @@ class Pairing:
     is_source_a: bool
     small: float
     """The angle up to which a rotation may be dropped, or a match may miss."""
-    recovery: tuple[Cut, list[Step]] | None = None
+    recovery: tuple[Cut, list[Advance]] | None = None
     """The pieces and steps that made the form, unless it was written out gate by gate."""
 
     def sweep(self, budget: Budget) -> Sweep:

@@ -29,7 +29,7 @@ class Plane(NamedTuple):
     letters: Letters
 
 
-class Turn(NamedTuple):
+class PlaneTurn(NamedTuple):
     plane: int
     """An index into PLANES."""
     angle: float
@@ -90,7 +90,7 @@ def orthogonals(unitaries: Array) -> Reals:
     return np.ascontiguousarray(parts.reshape(-1, 6, 6).swapaxes(1, 2))
 
 
-def matrix_of(turn: Turn) -> Reals:
+def matrix_of(turn: PlaneTurn) -> Reals:
     start, end, _ = PLANES[turn.plane]
     matrix = IDENTITY.copy()
     matrix[start, start] = matrix[end, end] = math.cos(turn.angle)
@@ -99,10 +99,11 @@ def matrix_of(turn: Turn) -> Reals:
     return matrix
 
 
-def _coset(chosen: tuple[int, ...]) -> tuple[tuple[Turn, ...], Reals]:
+def _coset(chosen: tuple[int, ...]) -> tuple[tuple[PlaneTurn, ...], Reals]:
     missing = [k for k in range(3) if k not in chosen]
     turns = tuple(
-        Turn(PLANE_OF[pair], math.pi / 2) for pair in zip(missing, [k for k in chosen if k >= 3], strict=True)
+        PlaneTurn(PLANE_OF[pair], math.pi / 2)
+        for pair in zip(missing, [k for k in chosen if k >= 3], strict=True)
     )
     undone = IDENTITY
     for turn in turns:

@@ -17,12 +17,12 @@ from sopverify.methods.frames.leftover import (
     is_narrow,
     leftover_of,
 )
-from sopverify.methods.frames.pairing import SMALL, SURPLUS, Pairing
+from sopverify.methods.frames.pairing import SMALL, SURPLUS, Orientation
 from sopverify.methods.frames.pieces import Piece, cut, narrowed
 from sopverify.methods.frames.rests import rest_of
 from sopverify.methods.frames.several import several
 from sopverify.methods.frames.sources import angles_in, form_of, recovered_form
-from sopverify.methods.frames.steps import Step
+from sopverify.methods.frames.steps import Advance
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.methods.frames.trace import stage_of
 from sopverify.methods.method import Rest, Task
@@ -34,11 +34,11 @@ _GATES_PER_ANGLE = 10
 
 
 @dataclass
-class Swept(Finding):
+class SweptFinding(Finding):
     """A finding that keeps its workings, for a proof that is written in the same process."""
 
-    pairing: Pairing | None = field(default=None, repr=False)
-    steps: Sequence[Step] = field(default=(), repr=False)
+    pairing: Orientation | None = field(default=None, repr=False)
+    steps: Sequence[Advance] = field(default=(), repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "pairing": None, "steps": ()}
@@ -49,7 +49,7 @@ def search(task: Task, budget: Budget) -> Iterator[Finding | Rest]:
     if problem.exact_phase:
         raise DoesNotApply("a frame has no global phase")
     may_refute = not problem.parameters
-    tried, wide = [], list[tuple[Pairing, Sweep, list[Piece], Leftover | None]]()
+    tried, wide = [], list[tuple[Orientation, Sweep, list[Piece], Leftover | None]]()
     for pairing in pairings(problem, budget):
         tried.append(pairing)
         front = pairing.sweep(budget)
@@ -73,7 +73,7 @@ def search(task: Task, budget: Budget) -> Iterator[Finding | Rest]:
             yield finding
 
 
-def _second_thoughts(tried: Sequence[Pairing], task: Task, budget: Budget) -> Iterator[Pairing]:
+def _second_thoughts(tried: Sequence[Orientation], task: Task, budget: Budget) -> Iterator[Orientation]:
     """The target may have been rounded coarsely, or the source may have been compiled too."""
     if task.tolerance > SMALL:
         yield replace(tried[0], small=min(task.tolerance, _COARSE))
@@ -85,7 +85,7 @@ def _second_thoughts(tried: Sequence[Pairing], task: Task, budget: Budget) -> It
 
 
 def _proofs(
-    pairing: Pairing, sweep: Sweep, pieces: Sequence[Piece], task: Task, budget: Budget
+    pairing: Orientation, sweep: Sweep, pieces: Sequence[Piece], task: Task, budget: Budget
 ) -> Iterator[Finding]:
     if sweep.force(pieces, SURPLUS):
         sweep.settle()
@@ -93,16 +93,16 @@ def _proofs(
             source, target = "AB" if pairing.is_source_a else "BA"
             reason = f"In a Clifford frame, the blocks of {target} hold the Pauli rotations of {source}."
             stages = [stage_of(pairing, sweep, task.trace, budget)]
-            yield Swept(reason, upper=upper, stages=stages, pairing=pairing, steps=sweep.steps)
+            yield SweptFinding(reason, upper=upper, stages=stages, pairing=pairing, steps=sweep.steps)
 
 
-def _rests(pairing: Pairing, leftovers: Iterable[Leftover], budget: Budget) -> Iterator[Rest]:
+def _rests(pairing: Orientation, leftovers: Iterable[Leftover], budget: Budget) -> Iterator[Rest]:
     for leftover in leftovers:
         if rest := rest_of(pairing, leftover, budget):
             yield rest
 
 
-def pairings(problem: Problem, budget: Budget, is_a_first: bool | None = None) -> Iterator[Pairing]:
+def pairings(problem: Problem, budget: Budget, is_a_first: bool | None = None) -> Iterator[Orientation]:
     """Each side as the source. Unless the caller says which goes first, the simpler one does."""
     has_parameters = bool(problem.parameters)
     sides = [narrowed(side, has_parameters, budget) for side in (problem.a, problem.b)]
@@ -112,7 +112,7 @@ def pairings(problem: Problem, budget: Budget, is_a_first: bool | None = None) -
     for is_source_a in (is_a_first, not is_a_first):
         source, target = sides if is_source_a else sides[::-1]
         form, pieces = form_of(source, budget), cut(target, has_parameters, budget)
-        yield Pairing(
+        yield Orientation(
             source, form, source.outputs + source.garbage, pieces, problem.classical, is_source_a, SMALL
         )
 

@@ -21,7 +21,7 @@ from sopverify.methods.frames.forcing import word_of
 from sopverify.methods.frames.pieces import Piece, gate_matrix
 from sopverify.methods.frames.planes import PLANES, Reals, orthogonals
 from sopverify.methods.frames.search import Nearby
-from sopverify.methods.frames.steps import Step, size_of
+from sopverify.methods.frames.steps import Advance, size_of
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.problem.problem import Dilation
 from sopverify.rotations.stack import Row
@@ -94,11 +94,11 @@ def _without_a_gate(
                 form.zeros &= ~axis.x
             extra = Extra.before_next_step(trial, rotations, size_of(word, budget))
             trial.record(step)
-            trial.steps[-1] = Step(piece, word + step.word, step.pending)
+            trial.steps[-1] = Advance(piece, word + step.word, step.pending)
             yield trial, extra
 
 
-def _suspects(steps: Sequence[Step], side: Dilation, piece: Piece, budget: Budget) -> Iterator[Reals]:
+def _suspects(steps: Sequence[Advance], side: Dilation, piece: Piece, budget: Budget) -> Iterator[Reals]:
     """Each gate that is no Clifford, in this piece or pending on its wires, as it looks at its start."""
     yield from _gates_from_the_start(piece, side, budget)
     for wire, sphere in zip(piece.wires, _SPHERES, strict=True):
@@ -108,7 +108,7 @@ def _suspects(steps: Sequence[Step], side: Dilation, piece: Piece, budget: Budge
             yield fault
 
 
-def _pending_gates(steps: Sequence[Step], side: Dilation, wire: int, budget: Budget) -> Iterator[Reals]:
+def _pending_gates(steps: Sequence[Advance], side: Dilation, wire: int, budget: Budget) -> Iterator[Reals]:
     """Earlier gates that have come through controls and swaps to this one wire, less the identity."""
     budget.spend(len(steps) / 10)
     onward = np.eye(3)

@@ -16,7 +16,7 @@ from sopverify.linalg.paulis import Rotation
 from sopverify.linalg.rounding import above
 from sopverify.methods.frames.cliffords import folded
 from sopverify.methods.frames.leftover import Leftover
-from sopverify.methods.frames.pairing import Pairing
+from sopverify.methods.frames.pairing import Orientation
 from sopverify.methods.method import Rest
 from sopverify.problem.problem import Dilation, Problem
 from sopverify.simulation.ladders import gates_of
@@ -24,7 +24,7 @@ from sopverify.simulation.ladders import gates_of
 _ORIGIN = "the frame sweep"
 
 
-def rest_of(pairing: Pairing, leftover: Leftover, budget: Budget) -> Rest | None:
+def rest_of(pairing: Orientation, leftover: Leftover, budget: Budget) -> Rest | None:
     if is_bare(pairing, leftover):
         return bare_rest(pairing, leftover, budget)[0]
     # The form of the source holds only while its steady ancillas are in |0>.
@@ -34,7 +34,7 @@ def rest_of(pairing: Pairing, leftover: Leftover, budget: Budget) -> Rest | None
     return _before_the_source(pairing, leftover, _is_undoable(pairing.source, leftover), budget)
 
 
-def is_bare(pairing: Pairing, leftover: Leftover) -> bool:
+def is_bare(pairing: Orientation, leftover: Leftover) -> bool:
     """Whether the source is unitary on its outputs and U on the inputs, so that E alone is left."""
     source = pairing.source
     return (
@@ -53,7 +53,7 @@ def _has_idle_ancillas(source: Dilation) -> bool:
     return not zeros or all(zeros.isdisjoint(gate.qubits) for gate in source.gates)
 
 
-def _before_the_source(pairing: Pairing, leftover: Leftover, is_undoable: bool, budget: Budget) -> Rest:
+def _before_the_source(pairing: Orientation, leftover: Leftover, is_undoable: bool, budget: Budget) -> Rest:
     """Where the outputs may hide E, the source stays. The rest is wide, but has none of the target's blocks.
 
     If U acts on the inputs alone, both sides can start after it.
@@ -86,7 +86,7 @@ def _before_the_source(pairing: Pairing, leftover: Leftover, is_undoable: bool, 
     return Rest(_ORIGIN, Problem(a, b, pairing.classical), _error(leftover, 0), lift)
 
 
-def bare_rest(pairing: Pairing, leftover: Leftover, budget: Budget) -> tuple[Rest, list[Rotation]]:
+def bare_rest(pairing: Orientation, leftover: Leftover, budget: Budget) -> tuple[Rest, list[Rotation]]:
     """For a leftover that `is_bare`. One side of the rest is idle, and the other is these rotations."""
     source = pairing.source
     inputs, width = len(source.inputs), len(source.wires)

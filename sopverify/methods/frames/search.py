@@ -13,7 +13,7 @@ from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from sopverify.budget import Budget
-from sopverify.methods.frames.planes import CROSSES, ENTRIES, PLANES, Reals, Turn, matrix_of
+from sopverify.methods.frames.planes import CROSSES, ENTRIES, PLANES, PlaneTurn, Reals, matrix_of
 from sopverify.rotations.form import NOISE, QUARTER, Form
 from sopverify.rotations.stack import Row
 
@@ -23,7 +23,7 @@ _LOOK_FURTHER = 4
 
 
 class Match(NamedTuple):
-    word: tuple[Turn, ...]
+    word: tuple[PlaneTurn, ...]
     miss: float
     """About twice the error of taking it."""
     debt: int = 0
@@ -35,17 +35,19 @@ class Match(NamedTuple):
         return self.debt < other.debt and self.miss <= max(2 * other.miss, NOISE)
 
 
-class Node(NamedTuple):
+class Candidate(NamedTuple):
     projector: Reals
     """After the word."""
-    word: tuple[Turn, ...] = ()
+    word: tuple[PlaneTurn, ...] = ()
     used: frozenset[Row] = frozenset()
     dropped: frozenset[Row] = frozenset()
     """The small rows that were in the way of the used ones."""
 
-    def after(self, turn: Turn, row: Row | None = None, dropped: frozenset[Row] = frozenset()) -> Node:
+    def after(
+        self, turn: PlaneTurn, row: Row | None = None, dropped: frozenset[Row] = frozenset()
+    ) -> Candidate:
         matrix = matrix_of(turn)
-        return Node(
+        return Candidate(
             matrix.dot(self.projector).dot(matrix.T),
             (*self.word, turn),
             self.used | {row} if row else self.used,
@@ -159,7 +161,7 @@ class Nearby:
 
 def best_match(projector: Reals, nearby: Nearby, budget: Budget) -> Match:
     """Tries, breadth first, each set of rows that could come next, and keeps the word that misses least."""
-    waiting, seen = deque([Node(projector)]), set[frozenset[Row]]()
+    waiting, seen = deque([Candidate(projector)]), set[frozenset[Row]]()
     best, depth = Match((), math.inf), math.inf
     while waiting and len((node := waiting.popleft()).word) <= depth:
         budget.spend(30)
@@ -173,11 +175,11 @@ def best_match(projector: Reals, nearby: Nearby, budget: Budget) -> Match:
         for plane, (row, angle, dropped) in offers.items():
             if not row.free and len(seen) < _MAX_NODES and (used := node.used | {row}) not in seen:
                 seen.add(used)
-                waiting.append(node.after(Turn(plane, angle), row, dropped))
+                waiting.append(node.after(PlaneTurn(plane, angle), row, dropped))
     return best
 
 
-def _finished(node: Node, offers: dict[int, Offer], nearby: Nearby) -> Match:
+def _finished(node: Candidate, offers: dict[int, Offer], nearby: Nearby) -> Match:
     """Ends the word with commuting turns whose angles are read off the projector.
 
     Such a turn takes a part of a ready row, or is about an axis on which the source's rotations cancelled.
@@ -213,7 +215,7 @@ def _finished(node: Node, offers: dict[int, Offer], nearby: Nearby) -> Match:
                 angle = math.remainder(offer.angle + excess, math.tau)
         if min(abs(excess), abs(angle)) > form.small:
             debt += 1 if nearby.may_be_split(plane) else 3
-        turns.append(Turn(plane, angle))
+        turns.append(PlaneTurn(plane, angle))
     return Match((*node.word, *turns), left + _size_of(dropped), debt)
 
 

@@ -19,7 +19,7 @@ from sopverify.linalg.paulis import Pauli, Rotation
 from sopverify.linalg.rounding import LIBM, above
 from sopverify.methods.frames.cliffords import as_turns, span_of
 from sopverify.methods.frames.leftover import Leftover
-from sopverify.methods.frames.pairing import Pairing
+from sopverify.methods.frames.pairing import Orientation
 from sopverify.methods.frames.pieces import as_written
 from sopverify.methods.frames.repairs import Extra, repaired
 from sopverify.methods.frames.sweep import Sweep
@@ -35,7 +35,7 @@ _DENSE_SPAN = 18
 add only as the sides of a box do."""
 
 
-def extras_of(pairing: Pairing, budget: Budget) -> tuple[Pairing, Sweep, list[Extra]] | None:
+def extras_of(pairing: Orientation, budget: Budget) -> tuple[Orientation, Sweep, list[Extra]] | None:
     """The target is the source with these extras, within the error of the sweep."""
     pairing = replace(pairing, target=as_written(pairing.target, budget))
     for max_debt in (0, math.inf):
@@ -49,7 +49,7 @@ def extras_of(pairing: Pairing, budget: Budget) -> tuple[Pairing, Sweep, list[Ex
     return None
 
 
-def _last_extra(pairing: Pairing, sweep: Sweep, budget: Budget) -> Extra:
+def _last_extra(pairing: Orientation, sweep: Sweep, budget: Budget) -> Extra:
     """Empties the stack L of a sweep that has settled.
 
     The target ends with T = S·E and the source with S·L†. So the target has L·E too much, before a common L†.
@@ -71,7 +71,7 @@ def _last_extra(pairing: Pairing, sweep: Sweep, budget: Budget) -> Extra:
     return extra
 
 
-def several(pairing: Pairing, budget: Budget) -> Iterator[Leftover]:
+def several(pairing: Orientation, budget: Budget) -> Iterator[Leftover]:
     """The narrowest first, of those that keep more than they charge. Last comes the one that keeps all."""
     if not (found := extras_of(pairing, budget)):
         return

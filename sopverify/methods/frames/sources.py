@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from sopverify.budget import Budget
 from sopverify.methods.frames.pieces import Cut
 from sopverify.methods.frames.search import Clues, angle_key
-from sopverify.methods.frames.steps import Step, error_of
+from sopverify.methods.frames.steps import Advance, error_of
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.problem.problem import Dilation
 from sopverify.rotations.circuits import written_out, zeros_of
@@ -21,12 +21,12 @@ def form_of(side: Dilation, budget: Budget) -> Form:
     return _with_steady_zeros(side, lambda zeros: written_out(side, zeros, budget))
 
 
-def recovered_form(side: Cut, angles: frozenset[int], budget: Budget) -> tuple[Form, list[Step]]:
+def recovered_form(side: Cut, angles: frozenset[int], budget: Budget) -> tuple[Form, list[Advance]]:
     """Piece by piece, each with the fewest turns, for a side whose blocks were resynthesised.
 
     Its gates hold many rotations that only make up for each other. Those stay pending, and cancel there.
     """
-    steps: list[Step] = []
+    steps: list[Advance] = []
 
     def recovered(zeros: int) -> Form:
         form = Form(identity_on(side.side), zeros, _FAINT)

@@ -22,7 +22,7 @@ from sopverify.circuit.matrices import Array
 from sopverify.linalg import dense
 from sopverify.linalg.rounding import LIBM, UNIT, above, product_error
 from sopverify.methods.frames.pieces import Piece
-from sopverify.methods.frames.planes import PLANES, SIGMA, Reals, Turn, spin_matrices
+from sopverify.methods.frames.planes import PLANES, SIGMA, PlaneTurn, Reals, spin_matrices
 from sopverify.rotations.form import Form
 
 SETTLED: Reals = np.eye(3)
@@ -40,9 +40,9 @@ _STEP_ROUNDING = 4 * 8 * UNIT + 8 * product_error(4)
 worse than a product; and as much as three more, for terms of second order."""
 
 
-class Step(NamedTuple):
+class Advance(NamedTuple):
     piece: Piece
-    word: tuple[Turn, ...]
+    word: tuple[PlaneTurn, ...]
     """In the order in which they act."""
     pending: tuple[Reals, ...]
     """For each wire of the piece, as a rotation of the Bloch sphere. `spin_matrices` says what that means."""
@@ -57,11 +57,11 @@ class Step(NamedTuple):
             form.turn(((0, "z"),), piece.wires, 0.0, piece, piece.free)
 
 
-def error_of(steps: Sequence[Step], budget: Budget) -> float:
+def error_of(steps: Sequence[Advance], budget: Budget) -> float:
     return above(math.fsum(errors_of(steps, budget)), 4)
 
 
-def errors_of(steps: Sequence[Step], budget: Budget) -> list[float]:
+def errors_of(steps: Sequence[Advance], budget: Budget) -> list[float]:
     """In the operator norm."""
     spheres, last = [SETTLED], dict[int, int]()
     places = []
@@ -87,7 +87,7 @@ def errors_of(steps: Sequence[Step], budget: Budget) -> list[float]:
     return errors
 
 
-def size_of(word: Sequence[Turn], budget: Budget) -> float:
+def size_of(word: Sequence[PlaneTurn], budget: Budget) -> float:
     """A bound on the distance of a word from the identity, in the operator norm, at the best phase."""
     (distance,) = _distances(_products([word]), _products([()]), budget)
     return above(distance + _STEP_ROUNDING + len(word) * _TURN_ROUNDING, 2)
@@ -98,7 +98,7 @@ def _side_by_side(first: Array, second: Array) -> Array:
     return product.reshape(-1, 4, 4)
 
 
-def _products(words: Sequence[Sequence[Turn]]) -> Array:
+def _products(words: Sequence[Sequence[PlaneTurn]]) -> Array:
     products = np.tile(np.eye(4, dtype=np.complex128), (len(words), 1, 1))
     going_on, position = list(range(len(words))), 0
     while going_on := [index for index in going_on if len(words[index]) > position]:

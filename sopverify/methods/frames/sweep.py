@@ -11,9 +11,18 @@ from sopverify.budget import Budget
 from sopverify.linalg.dense import IDENTITY
 from sopverify.methods.frames.forcing import forced_word
 from sopverify.methods.frames.pieces import Piece, one_wire_piece
-from sopverify.methods.frames.planes import COSETS, ENTRIES, PLANE_OF, PLANES, Z_PLANE, Reals, Turn, matrix_of
+from sopverify.methods.frames.planes import (
+    COSETS,
+    ENTRIES,
+    PLANE_OF,
+    PLANES,
+    Z_PLANE,
+    PlaneTurn,
+    Reals,
+    matrix_of,
+)
 from sopverify.methods.frames.search import Clues, Nearby, best_match
-from sopverify.methods.frames.steps import SETTLED, Step
+from sopverify.methods.frames.steps import SETTLED, Advance
 from sopverify.rotations.form import NOISE, QUARTER, Form
 
 
@@ -22,7 +31,7 @@ class Sweep:
 
     def __init__(self, form: Form, wires: Iterable[int], clues: Clues, budget: Budget) -> None:
         self.form = form
-        self.steps: list[Step] = []
+        self.steps: list[Advance] = []
         self.pending = dict.fromkeys(wires, SETTLED)
         self._budget = budget
         self.clues = clues
@@ -60,15 +69,15 @@ class Sweep:
             self.record(step)
         return bool(step)
 
-    def step_for(self, piece: Piece, by_force: bool = False) -> Step | None:
+    def step_for(self, piece: Piece, by_force: bool = False) -> Advance | None:
         self._budget.spend(40)
         if len(piece.wires) == 2:
             return self._two_wire_step(piece, by_force)
         if piece.free:
             return self._settling_step(piece, by_force)
-        return Step(piece, (), (_proper(piece.orthogonal[:3, :3].dot(self.pending[piece.wires[0]])),))
+        return Advance(piece, (), (_proper(piece.orthogonal[:3, :3].dot(self.pending[piece.wires[0]])),))
 
-    def record(self, step: Step) -> None:
+    def record(self, step: Advance) -> None:
         self._budget.spend(2 + 10 * len(step.word))
         step.apply(self.form)
         self.steps.append(step)
@@ -86,14 +95,14 @@ class Sweep:
                 else:
                     waiting.append(piece)
 
-    def _two_wire_step(self, piece: Piece, by_force: bool) -> Step | None:
+    def _two_wire_step(self, piece: Piece, by_force: bool) -> Advance | None:
         both = self._both
         both[:3, :3], both[3:, 3:] = self.pending[piece.wires[0]], self.pending[piece.wires[1]]
         matrix = piece.orthogonal.dot(both)
         sphere = matrix[:3]
         projector = sphere.T.dot(sphere)
         entries = projector.take(ENTRIES)
-        word: tuple[Turn, ...] = ()
+        word: tuple[PlaneTurn, ...] = ()
         if entries.dot(entries) > NOISE * NOISE:
             if (found := self._word(projector, piece.wires, by_force)) is None:
                 return None
@@ -109,9 +118,9 @@ class Sweep:
             matrix = 1.5 * matrix - 0.5 * matrix.dot(matrix.T).dot(matrix)
         if _is_mirrored(matrix[:3, :3]):
             matrix = -matrix
-        return Step(piece, word + quarters, (matrix[:3, :3], matrix[3:, 3:]))
+        return Advance(piece, word + quarters, (matrix[:3, :3], matrix[3:, 3:]))
 
-    def _settling_step(self, piece: Piece, by_force: bool) -> Step | None:
+    def _settling_step(self, piece: Piece, by_force: bool) -> Advance | None:
         """First brings the pending gate's Z axis home. What is then left is a turn about Z."""
         matrix = np.eye(6)
         matrix[:3, :3] = self.pending[piece.wires[0]]
@@ -123,15 +132,17 @@ class Sweep:
         if nearest != 2:
             plane = PLANE_OF[nearest, 2]
             word += (
-                Turn(plane, math.copysign(QUARTER, pole[nearest] * (1 if PLANES[plane].end == 2 else -1))),
+                PlaneTurn(
+                    plane, math.copysign(QUARTER, pole[nearest] * (1 if PLANES[plane].end == 2 else -1))
+                ),
             )
         elif pole[2] < 0:
-            word += (Turn(0, math.pi),)
+            word += (PlaneTurn(0, math.pi),)
         rest = _without(word, matrix)
-        word += (Turn(Z_PLANE, math.atan2(rest[1, 0] - rest[0, 1], rest[0, 0] + rest[1, 1])),)
-        return Step(piece, word, (SETTLED,))
+        word += (PlaneTurn(Z_PLANE, math.atan2(rest[1, 0] - rest[0, 1], rest[0, 0] + rest[1, 1])),)
+        return Advance(piece, word, (SETTLED,))
 
-    def _word(self, projector: Reals, wires: Sequence[int], by_force: bool) -> tuple[Turn, ...] | None:
+    def _word(self, projector: Reals, wires: Sequence[int], by_force: bool) -> tuple[PlaneTurn, ...] | None:
         self._budget.spend(40)
         nearby = Nearby(self.form, wires, self.clues)
         match = best_match(projector, nearby, self._budget)
@@ -140,7 +151,7 @@ class Sweep:
         return forced_word(projector, nearby, self._budget) if by_force else None
 
 
-def _without(word: Iterable[Turn], matrix: Reals) -> Reals:
+def _without(word: Iterable[PlaneTurn], matrix: Reals) -> Reals:
     """The matrix with these turns taken off its start."""
     for turn in word:
         matrix = matrix.dot(matrix_of(turn).T)

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 
 from sopverify.budget import Budget
 from sopverify.evidence.trace import MAX_STEPS, Stage
-from sopverify.methods.frames.pairing import Pairing
+from sopverify.methods.frames.pairing import Orientation
 from sopverify.methods.frames.pieces import Piece
 from sopverify.methods.frames.steps import errors_of
 from sopverify.methods.frames.sweep import Sweep
@@ -14,7 +14,7 @@ from sopverify.methods.frames.sweep import Sweep
 _RULE = "block"
 
 
-def stage_of(pairing: Pairing, sweep: Sweep, keeps_steps: bool, budget: Budget) -> Stage:
+def stage_of(pairing: Orientation, sweep: Sweep, keeps_steps: bool, budget: Budget) -> Stage:
     """A step has the lines of one piece of the target, and those of the rotations that it cancelled."""
     stage = Stage("frame sweep", "rotations", len(pairing.form.stack), len(sweep.form.stack))
     if not keeps_steps:

@@ -12,8 +12,8 @@ from sopverify.linalg.tableau import Tableau
 from sopverify.methods.frames.cliffords import as_turns, folded
 from sopverify.methods.frames.forcing import word_of
 from sopverify.methods.frames.pieces import Piece
-from sopverify.methods.frames.planes import PLANES, Turn, orthogonals
-from sopverify.methods.frames.steps import SETTLED, Step, error_of
+from sopverify.methods.frames.planes import PLANES, PlaneTurn, orthogonals
+from sopverify.methods.frames.steps import SETTLED, Advance, error_of
 from sopverify.rotations import stack
 
 
@@ -79,7 +79,7 @@ def test_a_step_is_charged_what_its_word_misses(seed):
     unitary = np.linalg.qr(np.random.default_rng(seed).normal(size=(4, 8)).view(complex))[0]
     piece = Piece((0, 1), unitary, orthogonals(unitary[None])[0])
     word = word_of(piece.orthogonal)
-    assert error_of([Step(piece, word, (SETTLED, SETTLED))], Budget()) < 1e-12
+    assert error_of([Advance(piece, word, (SETTLED, SETTLED))], Budget()) < 1e-12
     for plane in range(len(PLANES)):
-        error = error_of([Step(piece, (*word, Turn(plane, 0.01)), (SETTLED, SETTLED))], Budget())
+        error = error_of([Advance(piece, (*word, PlaneTurn(plane, 0.01)), (SETTLED, SETTLED))], Budget())
         assert 2 * np.sin(0.01 / 4) <= error < 0.00501
