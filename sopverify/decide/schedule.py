@@ -55,7 +55,7 @@ class Stint(NamedTuple):
 
 
 def schedule(features: Features, methods: Sequence[str]) -> Iterator[Stint]:
-    """The steps for the named methods, without end."""
+    """The stints of the named methods, without end."""
     yield from (Stint(name, work, True) for name, work in _openers(features) if name in methods)
     shares = {name: _FAVOURED if name in _SUITS and _SUITS[name](features) else 1 for name in methods}
     yield from rounds(shares)

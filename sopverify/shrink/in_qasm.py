@@ -12,7 +12,7 @@ from sopverify.problem.wire_lists import Kind
 from sopverify.read.decoding import read_decoded
 from sopverify.read.qasm.source import Source
 from sopverify.report.witness_program import circuit_program
-from sopverify.shrink.sketch import Sketch, Step, Wire, plainer_angles, value_of_angle
+from sopverify.shrink.sketch import Sketch, SketchItem, Wire, plainer_angles, value_of_angle
 from sopverify.shrink.statements import NAME, branch_in, call_in, inlined, statements_of
 
 _PHYSICAL = "$"
@@ -62,7 +62,7 @@ class InQasm:
         self._declarations.append(_Declaration(name, statement))
         return True
 
-    def _step(self, text: str, line: int) -> Step:
+    def _step(self, text: str, line: int) -> SketchItem:
         pieces, wires, implied, end = [], [], [], 0
         for match in _REFERENCE.finditer(text):
             name, index = match[2] or _PHYSICAL, match[1] or match[3]
@@ -73,14 +73,14 @@ class InQasm:
                 end = match.end()
             else:
                 implied += register
-        return Step((*pieces, text[end:]), tuple(wires), line, tuple(implied))
+        return SketchItem((*pieces, text[end:]), tuple(wires), line, tuple(implied))
 
     def _name(self, wire: Wire, position: int) -> str:
         if wire.register == _PHYSICAL:
             return f"${position}"
         return wire.register if wire.register in self._scalars else f"{wire.register}[{position}]"
 
-    def _text(self, step: Step, positions: Mapping[Wire, int] | None = None) -> str:
+    def _text(self, step: SketchItem, positions: Mapping[Wire, int] | None = None) -> str:
         names = [self._name(wire, positions[wire] if positions else wire.position) for wire in step.wires]
         return "".join(piece + name for piece, name in zip(step.form, [*names, ""], strict=True))
 
@@ -105,7 +105,7 @@ class InQasm:
             new = set(re.findall(NAME, " ".join(texts))) - needed
         return needed
 
-    def parts(self, step: Step, sketch: Sketch) -> Iterator[Sequence[Step]]:
+    def parts(self, step: SketchItem, sketch: Sketch) -> Iterator[Sequence[SketchItem]]:
         for statements in self._parts(self._text(step), sketch):
             steps = [self._step(statement, step.line) for statement in statements]
             if set(sketch.wires).issuperset(wire for part in steps for wire in part.wires):
@@ -146,7 +146,7 @@ class InQasm:
 
         return [at(index) for index in range(sizes.pop())]
 
-    def plainer(self, step: Step) -> Iterator[Step]:
+    def plainer(self, step: SketchItem) -> Iterator[SketchItem]:
         text = self._text(step)
         branch = branch_in(text, self._version)
         inner = branch.then[0] if branch and len(branch.then) == 1 else text

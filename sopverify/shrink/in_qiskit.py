@@ -10,7 +10,7 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 
 from sopverify.errors import InputError
 from sopverify.problem.wire_lists import Kind
-from sopverify.shrink.sketch import Sketch, Step, Wire, plainer_angles
+from sopverify.shrink.sketch import Sketch, SketchItem, Wire, plainer_angles
 
 _STANDARD = get_standard_gate_name_mapping()
 _CLASSICAL = ("store", "break_loop", "continue_loop")
@@ -34,19 +34,19 @@ class InQiskit:
         index, homes = self._circuit.find_bit(bit)
         return Wire(kind, homes[0][0].name, homes[0][1]) if homes else Wire(kind, f"{kind} {index}", 0)
 
-    def _step(self, item: Any, wires: Mapping[Any, Wire], line: int) -> Step:
+    def _step(self, item: Any, wires: Mapping[Any, Wire], line: int) -> SketchItem:
         """A condition or a store names the circuit's own bits and registers, so it needs those whole."""
-        step = Step(item.operation, tuple(wires[bit] for bit in item.qubits + item.clbits), line)
+        step = SketchItem(item.operation, tuple(wires[bit] for bit in item.qubits + item.clbits), line)
         if not item.is_control_flow() and item.name != "store":
             return step
         named = {wire.register for wire in (step.wires or self._bits) if wire.kind == "classical"}
         return step._replace(implied=tuple(wire for wire in self._bits if wire.register in named))
 
-    def _steps_inside(self, body: Any, step: Step) -> list[Step]:
+    def _steps_inside(self, body: Any, step: SketchItem) -> list[SketchItem]:
         wires = dict(zip(body.qubits + body.clbits, step.wires, strict=True))
         return [self._step(item, wires, step.line) for item in body.data]
 
-    def _stands_alone(self, block: Any, step: Step) -> bool:
+    def _stands_alone(self, block: Any, step: SketchItem) -> bool:
         """Whether the instructions of a block mean anything outside it."""
         own_bits = [self._bits[wire] for wire in step.wires if wire.kind == "classical"]
         is_loop = isinstance(step.form, qiskit.ForLoopOp | qiskit.WhileLoopOp)
@@ -83,7 +83,7 @@ class InQiskit:
             circuit.add_uninitialized_var(variable)
         return circuit, bits
 
-    def parts(self, step: Step, sketch: Sketch) -> Iterator[Sequence[Step]]:
+    def parts(self, step: SketchItem, sketch: Sketch) -> Iterator[Sequence[SketchItem]]:
         operation = step.form
         if isinstance(operation, qiskit.ControlFlowOp):
             yield from (self._steps_inside(b, step) for b in operation.blocks if self._stands_alone(b, step))
@@ -98,7 +98,7 @@ class InQiskit:
             if getattr(operation, "definition", None) is not None:
                 yield self._steps_inside(operation.definition, step)
 
-    def plainer(self, step: Step) -> Iterator[Step]:
+    def plainer(self, step: SketchItem) -> Iterator[SketchItem]:
         standard = _STANDARD.get(step.form.name)
         if not isinstance(standard, qiskit.Gate) or standard.base_class is not step.form.base_class:
             return

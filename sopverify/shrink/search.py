@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import combinations, pairwise
 
-from sopverify.shrink.sketch import Medium, Sketch, Step, Wire
+from sopverify.shrink.sketch import Medium, Sketch, SketchItem, Wire
 
 _MARGINS = (0, 8, 32)
 """How many steps are kept on each side of the suspects, in turn."""
@@ -99,7 +99,7 @@ class Search:
     def _round(self) -> None:
         self._replace_steps(lambda step: ([plainer] for plainer in self._medium.plainer(step)))
 
-    def _replace_steps(self, ways: Callable[[Step], Iterable[Sequence[Step]]]) -> None:
+    def _replace_steps(self, ways: Callable[[SketchItem], Iterable[Sequence[SketchItem]]]) -> None:
         for position, step in reversed(list(enumerate(self._sketch.steps))):
             self._accepts_one(self._sketch.with_step_replaced(position, steps) for steps in ways(step))
 

@@ -21,7 +21,7 @@ class Wire(NamedTuple):
     """In the register of the circuit that was given."""
 
 
-class Step(NamedTuple):
+class SketchItem(NamedTuple):
     """One statement or instruction."""
 
     form: Any
@@ -33,13 +33,13 @@ class Step(NamedTuple):
 
 
 class Sketch(NamedTuple):
-    steps: tuple[Step, ...]
+    steps: tuple[SketchItem, ...]
     wires: tuple[Wire, ...]
 
     def without_steps(self, positions: Collection[int]) -> Sketch:
         return self._replace(steps=tuple(step for k, step in enumerate(self.steps) if k not in positions))
 
-    def with_step_replaced(self, position: int, steps: Sequence[Step]) -> Sketch:
+    def with_step_replaced(self, position: int, steps: Sequence[SketchItem]) -> Sketch:
         return self._replace(steps=(*self.steps[:position], *steps, *self.steps[position + 1 :]))
 
     def without_wires(self, wires: Collection[Wire]) -> Sketch:
@@ -72,10 +72,10 @@ class Medium(Protocol[Written_co]):
     def written(self, sketch: Sketch) -> Written_co:
         """May raise InputError for a sketch that is no circuit."""
 
-    def parts(self, step: Step, sketch: Sketch) -> Iterator[Sequence[Step]]:
+    def parts(self, step: SketchItem, sketch: Sketch) -> Iterator[Sequence[SketchItem]]:
         """Ways to replace a step by those inside it, or by a narrower one. Repeating that must end."""
 
-    def plainer(self, step: Step) -> Iterator[Step]:
+    def plainer(self, step: SketchItem) -> Iterator[SketchItem]:
         """The step with one angle made plainer, in each way. Repeating that must end."""
 
 
@@ -89,10 +89,10 @@ class Recoded:
     def written(self, sketch: Sketch) -> bytes:
         return self._encoded(self._medium.written(sketch))
 
-    def parts(self, step: Step, sketch: Sketch) -> Iterator[Sequence[Step]]:
+    def parts(self, step: SketchItem, sketch: Sketch) -> Iterator[Sequence[SketchItem]]:
         return self._medium.parts(step, sketch)
 
-    def plainer(self, step: Step) -> Iterator[Step]:
+    def plainer(self, step: SketchItem) -> Iterator[SketchItem]:
         return self._medium.plainer(step)
 
 

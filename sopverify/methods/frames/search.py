@@ -22,14 +22,14 @@ _LOOK_FURTHER = 4
 """After a match that is near but not exact, the search tries words with so many more rows."""
 
 
-class Match(NamedTuple):
+class FittingWord(NamedTuple):
     word: tuple[PlaneTurn, ...]
     miss: float
     """About twice the error of taking it."""
     debt: int = 0
     """Weighs the turns that leave something on the stack for later pieces to cancel."""
 
-    def beats(self, other: Match) -> bool:
+    def beats(self, other: FittingWord) -> bool:
         if max(self.miss, NOISE) < other.miss / 2:
             return True
         return self.debt < other.debt and self.miss <= max(2 * other.miss, NOISE)
@@ -159,10 +159,10 @@ class Nearby:
         return frozenset(firm), frozenset(droppable)
 
 
-def best_match(projector: Reals, nearby: Nearby, budget: Budget) -> Match:
+def best_match(projector: Reals, nearby: Nearby, budget: Budget) -> FittingWord:
     """Tries, breadth first, each set of rows that could come next, and keeps the word that misses least."""
     waiting, seen = deque([Candidate(projector)]), set[frozenset[Row]]()
-    best, depth = Match((), math.inf), math.inf
+    best, depth = FittingWord((), math.inf), math.inf
     while waiting and len((node := waiting.popleft()).word) <= depth:
         budget.spend(30)
         offers = nearby.offers(node.used)
@@ -179,7 +179,7 @@ def best_match(projector: Reals, nearby: Nearby, budget: Budget) -> Match:
     return best
 
 
-def _finished(node: Candidate, offers: dict[int, Offer], nearby: Nearby) -> Match:
+def _finished(node: Candidate, offers: dict[int, Offer], nearby: Nearby) -> FittingWord:
     """Ends the word with commuting turns whose angles are read off the projector.
 
     Such a turn takes a part of a ready row, or is about an axis on which the source's rotations cancelled.
@@ -203,7 +203,7 @@ def _finished(node: Candidate, offers: dict[int, Offer], nearby: Nearby) -> Matc
             left += size * size
     left = math.sqrt(left)
     if left > form.small:
-        return Match((), math.inf)
+        return FittingWord((), math.inf)
     turns, debt = [], 0
     for plane in chosen:
         angle = excess = node.solved(plane)
@@ -216,7 +216,7 @@ def _finished(node: Candidate, offers: dict[int, Offer], nearby: Nearby) -> Matc
         if min(abs(excess), abs(angle)) > form.small:
             debt += 1 if nearby.may_be_split(plane) else 3
         turns.append(PlaneTurn(plane, angle))
-    return Match((*node.word, *turns), left + _size_of(dropped), debt)
+    return FittingWord((*node.word, *turns), left + _size_of(dropped), debt)
 
 
 def _size_of(rows: frozenset[Row]) -> float:
