@@ -1,6 +1,7 @@
 """Run sopverify's witnesses on the oracle: as they are described, and as the files that are written."""
 
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
 from sopverify.read.files import read_file
 from sopverify.report.witness_files import write_witness
@@ -106,7 +107,9 @@ def _run_files(question, witness):
         circuits = [read_file(path) for path in write_witness(question, witness, folder)]
     if any(circuit.bit_count > MOST_BITS for circuit in circuits):
         return None
-    return [_probability(*_from_circuit(circuit), witness) for circuit in circuits]
+    # A file counts the rounds of a bounded loop in bits, so the oracle cannot see that it will end.
+    with patch("tests.oracle.loops.STALLED_ROUNDS", 100):
+        return [_probability(*_from_circuit(circuit), witness) for circuit in circuits]
 
 
 def _from_circuit(circuit):
