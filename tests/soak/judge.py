@@ -66,7 +66,7 @@ def judge(case, timeout=20.0):
         return Outcome("refused") if truth is None else Outcome("refused good input", True, str(error))
     except Exception as error:
         return _crash(error)
-    if truth is None and "cannot be summed" in result.reason and "postselect" in case.options:
+    if truth is None and result.verdict == "unknown" and "postselect" in case.options:
         return Outcome("unknown (whether any run is kept)")
     if truth is None:
         return Outcome("accepted senseless options", True)
