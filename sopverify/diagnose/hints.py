@@ -20,7 +20,9 @@ from sopverify.problem.question import Question
 _GLANCE = 0.03 * SECOND
 """For all unlikely remedies together, when the fault is plain to see."""
 _FAIR_TRY = 0.2 * SECOND
-"""For one remedy, with a quarter of the work so far."""
+"""For one remedy. A long pair gets more: a pass over its gates, up to a quarter of the work so far."""
+_PASSES = 10
+"""A proof that meets no setback costs about this many times as much as stating its question."""
 _FAIR_TRIES = 3
 """For all of them."""
 _PER_OPERATION = 2
@@ -36,7 +38,7 @@ def checked_hints(result: Result, question: Question, options: Options, budget: 
     )
     failure = Failure(question, options, result.witness, result.faults)
     size = _PER_OPERATION * (len(failure.a.operations) + len(failure.b.operations))
-    fair_try = _FAIR_TRY + budget.spent / 4
+    fair_try = _FAIR_TRY + min(_PASSES * size, budget.spent / 4)
     for_all = budget.share(_FAIR_TRIES * fair_try)
     left = _GLANCE if _is_plain(result) else _FAIR_TRIES * fair_try
     for remedy in REMEDIES:

@@ -85,7 +85,7 @@ def locate(
         return of_outcomes + tuple(fault for fault in faults if fault.description)
     if is_pinned(faults) or not dossier.is_refuted or problem.parameters:
         return faults
-    if not is_swept and is_pinned(faults := also(_by_frames, 4 * one_pass)):
+    if not is_swept and is_pinned(faults := also(_by_frames, one_pass)):
         return faults
     if may_be_a_slip and not any(fault.description for fault in faults):
         faults = also(_by_slip, one_pass)
