@@ -7,7 +7,7 @@ FLOORS := $(VENV)/floors
 INSTALL_AT_FLOORS := $(BIN)/python -m pip --python $(FLOORS) install --quiet --disable-pip-version-check
 FLOOR_TESTS := tests/read/test_qiskit_*.py tests/read/test_qasm.py tests/read/formats/test_stim.py \
 	tests/api/test_library.py tests/api/test_passes.py tests/cli/test_equiv.py tests/cli/test_process.py \
-	tests/circuit/test_angle.py tests/methods/diagrams/test_check.py tests/worker tests/batch/test_cluster.py \
+	tests/circuit/test_angle.py tests/methods/diagrams/test_search.py tests/worker tests/batch/test_cluster.py \
 	tests/report/web/test_pages.py
 # An editable install has no bytecode, and start-up is several times slower where Python may not write it.
 COMPILE := @$(BIN)/python -m compileall -q sopverify
