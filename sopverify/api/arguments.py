@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from sopverify.budget import Budget, OutOfTime
 from sopverify.problem.options import Options
+from sopverify.structs import replace
 
 
 def options_within(options: Options, budget: Budget) -> Options:

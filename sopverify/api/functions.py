@@ -8,7 +8,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import fields, replace
+from dataclasses import fields
 from time import monotonic
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
@@ -23,6 +23,7 @@ from sopverify.problem.options import DEFAULT_TIMEOUT, DEFAULT_TOLERANCE, SETTIN
 from sopverify.read.layout import read_layout
 from sopverify.read.objects.libraries import lined_up, read_object
 from sopverify.report import failures
+from sopverify.structs import replace
 from sopverify.worker.pool import Pool
 
 if TYPE_CHECKING:

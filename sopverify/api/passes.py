@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from sopverify.api.assertion import passes
@@ -11,6 +10,7 @@ from sopverify.api.functions import compare
 from sopverify.api.results import Result, with_hint
 from sopverify.circuit.model import Circuit, Layout
 from sopverify.decide.result import Verdict
+from sopverify.structs import replace
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import pickle
 from copy import deepcopy
-from dataclasses import dataclass, replace
 from typing import Any
 
 from sopverify.decide import result as internal
@@ -14,6 +13,7 @@ from sopverify.report.comparison import add_result, distance_phrase
 from sopverify.report.page import Page
 from sopverify.report.records import result_record
 from sopverify.report.web.excerpts import Excerpt, excerpts_of
+from sopverify.structs import dataclass, replace
 from sopverify.worker.messages import packed
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from importlib import import_module
 from io import BytesIO
 from time import monotonic
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from sopverify.api.arguments import options_within
 from sopverify.api.results import Result, detach, keep_circuits
@@ -16,6 +16,7 @@ from sopverify.decide.one_circuit import Reduction, Simulation
 from sopverify.problem.options import Options
 from sopverify.report.failures import undecided
 from sopverify.report.stages import drop_trace, has_trace
+from sopverify.structs import NamedTuple
 from sopverify.worker.alarm import GRACE_FOR_FILES, GRACE_FOR_TRACE, GRACE_FOR_WORK, Alarm
 
 if TYPE_CHECKING:

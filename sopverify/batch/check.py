@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from time import monotonic
 from typing import TYPE_CHECKING
 
@@ -13,6 +12,7 @@ from sopverify.budget import Budget, GaveUp
 from sopverify.errors import InputError
 from sopverify.report.batch.outcome import Outcome
 from sopverify.report.failures import undecided
+from sopverify.structs import replace
 from sopverify.worker.process import Worker, WorkerDied
 
 if TYPE_CHECKING:

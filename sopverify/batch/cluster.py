@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import threading
-from dataclasses import replace
 from importlib import import_module
 from tempfile import TemporaryDirectory
 from time import monotonic
@@ -15,6 +14,7 @@ from sopverify.batch.copies import place_under, unpack, with_includes
 from sopverify.batch.pair import BatchPair
 from sopverify.errors import InputError
 from sopverify.report.batch.outcome import Outcome
+from sopverify.structs import replace
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 1.0

@@ -7,7 +7,6 @@ import re
 import shlex
 import shutil
 import subprocess
-from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sopverify.batch.copies import place_under, unpack, with_includes
@@ -16,6 +15,7 @@ from sopverify.batch.pair import BatchPair
 from sopverify.budget import GaveUp
 from sopverify.errors import InputError
 from sopverify.report.destination import refuse_to_overwrite, writing
+from sopverify.structs import dataclass, replace
 from sopverify.worker.process import Worker, WorkerDied, ending
 
 _PLACEHOLDER = re.compile(r"\{(input|output|layout)\}")

@@ -6,9 +6,9 @@ import os
 import struct
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
 
 from sopverify.batch.pair import BatchPair, Entry
+from sopverify.structs import replace
 
 _HEADER = struct.Struct("!6s4xQ")
 _LEAST_BYTES_PER_CIRCUIT = 30

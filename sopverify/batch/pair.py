@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 from sopverify.errors import InputError
 from sopverify.problem.options import Options
+from sopverify.structs import NamedTuple, dataclass
 
 DEFAULT_MEMORY_MB = 4096
 

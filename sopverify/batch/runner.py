@@ -6,7 +6,6 @@ import queue
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 from typing import TYPE_CHECKING
@@ -17,6 +16,7 @@ from sopverify.batch.pair import BatchPair
 from sopverify.errors import InputError
 from sopverify.report.batch.outcome import Outcome
 from sopverify.report.destination import save_bytes
+from sopverify.structs import replace
 from sopverify.worker.process import Worker
 
 if TYPE_CHECKING:

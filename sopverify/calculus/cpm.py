@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from itertools import chain
 
 from sopverify.calculus.polynomial import Boolean, as_variable, renamed, variables_of
 from sopverify.calculus.scalar import Scalar
 from sopverify.calculus.sums import AnySum, constrained, relabelled
 from sopverify.circuit.angle import ZERO
+from sopverify.structs import replace
 
 
 def cpm(term: AnySum) -> AnySum:

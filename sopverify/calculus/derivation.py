@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from sopverify.budget import Budget, GaveUp
 from sopverify.calculus.draft import Draft
@@ -14,6 +12,7 @@ from sopverify.calculus.rules import Match, Rule, Site
 from sopverify.calculus.strategy import STRATEGY, Rewriter
 from sopverify.calculus.sums import Sum, relabelled
 from sopverify.calculus.text import Marks, format_polynomial
+from sopverify.structs import NamedTuple, dataclass, field
 
 
 class Law(NamedTuple):

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from sopverify.budget import Budget
 from sopverify.calculus.strategy import reduce_term
 from sopverify.calculus.sums import AnySum
 from sopverify.evidence.trace import Stage
+from sopverify.structs import replace
 
 
 def normal_form(

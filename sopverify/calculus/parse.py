@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from fractions import Fraction
 
 from sopverify.budget import GaveUp
@@ -18,6 +17,7 @@ from sopverify.calculus.syntax.values import Arithmetic, Value
 from sopverify.calculus.text import FORMAT_VERSION
 from sopverify.circuit.angle import PI, Angle, Atom
 from sopverify.errors import InputError
+from sopverify.structs import replace
 
 MAX_CHARACTERS = 1 << 26
 MAX_ROOT_TWO = 1 << 24

@@ -10,12 +10,12 @@ import math
 from collections.abc import Callable, Iterable
 from enum import Enum, auto
 from functools import partial
-from typing import NamedTuple
 
 from sopverify.calculus.draft import Draft
 from sopverify.calculus.phases import lifted_size
 from sopverify.calculus.polynomial import FALSE, TRUE, Boolean, is_linear, isolated_variables, variable
 from sopverify.circuit.angle import PI
+from sopverify.structs import NamedTuple
 
 
 class Site(Enum):

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 
 from sopverify.circuit.angle import ONE, Angle, Atom
+from sopverify.structs import dataclass
 
 _MAX_POWER_BITS = 1 << 12
 

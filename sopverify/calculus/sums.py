@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
 from itertools import chain, count
 from types import MappingProxyType
 from typing import Any, Self, TypeVar
@@ -20,6 +19,7 @@ from sopverify.calculus.polynomial import (
 )
 from sopverify.calculus.scalar import Scalar
 from sopverify.circuit.angle import PI, ZERO, Angle
+from sopverify.structs import dataclass, field, replace
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

@@ -7,13 +7,13 @@ import re
 from collections.abc import Callable, Container, Iterable, Iterator
 from fractions import Fraction
 from itertools import chain, groupby, islice, pairwise
-from typing import NamedTuple
 
 from sopverify.calculus.naming import Names
 from sopverify.calculus.polynomial import Boolean, Monomial, reading_order, variables_of
 from sopverify.calculus.scalar import Scalar
 from sopverify.calculus.sums import Sum
 from sopverify.circuit.angle import FUNCTIONS, PI, PIECEWISE, Angle, digits_of
+from sopverify.structs import NamedTuple
 
 FORMAT_VERSION = 1
 KEYWORDS = frozenset({"sop", "param", "sum", "xor", "pi", "e", "i", *FUNCTIONS})

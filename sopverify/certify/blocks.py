@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from sopverify.budget import Budget, DoesNotApply
 from sopverify.certify.draft import ProofDraft, Tactic, View
@@ -25,6 +24,7 @@ from sopverify.methods.method import Task
 from sopverify.problem.problem import Dilation
 from sopverify.proof.gates import Named
 from sopverify.proof.matrices import MAX_WIRES
+from sopverify.structs import replace
 
 _WORTHWHILE = 0.8
 """Other tactics get what is left if it has at most this share of the blocks."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from heapq import heapify, heappop, heappush
-from typing import Any, NamedTuple
+from typing import Any
 
 from sopverify.budget import Budget
 from sopverify.circuit.angle import Angle
@@ -13,6 +13,7 @@ from sopverify.problem.problem import Dilation, Problem
 from sopverify.proof.checker import Checker
 from sopverify.proof.gates import Named
 from sopverify.proof.pair import Network, Pair
+from sopverify.structs import NamedTuple
 
 GATES_PER_STEP = 4096
 

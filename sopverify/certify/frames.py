@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -20,6 +19,7 @@ from sopverify.methods.frames.prove import SweptFinding, search
 from sopverify.methods.frames.steps import SETTLED, Advance
 from sopverify.methods.method import Task
 from sopverify.rotations.form import NEARLY_CLIFFORD, NOISE, QUARTER
+from sopverify.structs import replace
 
 
 def by_frames(draft: ProofDraft, budget: Budget) -> bool:

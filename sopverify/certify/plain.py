@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from sopverify.budget import Budget
 from sopverify.certify.draft import GATES_PER_STEP, ProofDraft, in_order
 from sopverify.packed.rounding import noise_for
+from sopverify.structs import NamedTuple
 
 _MAX_WIRES = 10
 

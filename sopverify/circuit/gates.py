@@ -7,10 +7,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 from sopverify.circuit.angle import PI, ZERO, Angle
 from sopverify.circuit.model import Operation
+from sopverify.structs import NamedTuple
 
 HADAMARD = "hadamard"
 """H on its one qubit."""

@@ -8,9 +8,10 @@ that it has seen.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from functools import cache
 from typing import Literal
+
+from sopverify.structs import dataclass
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
-
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.logic import Logic
+from sopverify.structs import NamedTuple, dataclass, field
 
 MEASURE = "measure"
 RESET = "reset"

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 from contextlib import suppress
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
@@ -22,6 +21,7 @@ from sopverify.report.terminal import page_for, styled, write
 from sopverify.report.terms import FORMATS, format_for, rendered
 from sopverify.report.witnesses import save_witness, witness_paths
 from sopverify.status import STATUS_OF_VERDICT
+from sopverify.structs import replace
 from sopverify.worker.alarm import GRACE_FOR_FILES, GRACE_FOR_TRACE
 
 if TYPE_CHECKING:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
@@ -17,6 +16,7 @@ from sopverify.report.records import json_line
 from sopverify.report.terminal import page_for, styled, write
 from sopverify.report.terms import FORMATS, format_for, rendered
 from sopverify.status import Status
+from sopverify.structs import replace
 
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import count, zip_longest
 
 from sopverify.budget import SECOND, Budget, DoesNotApply, OutOfWork, TooLarge
@@ -18,6 +17,7 @@ from sopverify.loops.sections import Ends, Section, Walk
 from sopverify.problem.match import align
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Problem
+from sopverify.structs import replace
 
 _SECTION_WORK = 4 * SECOND
 _WORK_PER_OPERATION = 2000

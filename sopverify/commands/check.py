@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import IO, TYPE_CHECKING, Any
 
 from sopverify.budget import Budget
@@ -21,6 +20,7 @@ from sopverify.proof.checker import Checker, check_header, digest_of
 from sopverify.proof.fields import Rejected, indices, listed, require
 from sopverify.proof.file import values_in
 from sopverify.read import limits
+from sopverify.structs import replace
 
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term

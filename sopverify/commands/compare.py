@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import groupby
 from operator import attrgetter
 from time import monotonic
@@ -21,6 +20,7 @@ from sopverify.problem.options import Options
 from sopverify.problem.question import Question
 from sopverify.problem.results import check_results
 from sopverify.problem.spellings import with_shared_parameters
+from sopverify.structs import replace
 
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term

@@ -6,9 +6,7 @@ The verdict never rests on this. A derivation claims what its own last terms sho
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import count
-from typing import NamedTuple
 
 from sopverify.budget import SECOND, Budget, GaveUp, OutOfTime, TooLarge
 from sopverify.calculus.derivation import Chain, Derivation, Origin, names_with, size_of
@@ -26,6 +24,7 @@ from sopverify.problem.match import align_one
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Dilation
 from sopverify.problem.question import Question, Side
+from sopverify.structs import NamedTuple, replace
 
 MAX_SIZE = 2000
 """Of one side: its gates and wires or, for a term, its monomials."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from sopverify.budget import SECOND, Budget, GaveUp, OutOfTime
@@ -20,6 +19,7 @@ from sopverify.problem.match import align, align_one
 from sopverify.problem.options import Options
 from sopverify.problem.question import Question, Side
 from sopverify.problem.roles import roles_of
+from sopverify.structs import replace
 
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term

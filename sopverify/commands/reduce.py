@@ -6,7 +6,6 @@ import hashlib
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from time import monotonic
 
 from sopverify.budget import SECOND, Budget, GaveUp
@@ -30,6 +29,7 @@ from sopverify.problem.match import align_one
 from sopverify.problem.options import Options
 from sopverify.problem.question import Question
 from sopverify.problem.selection import amplification, amplified
+from sopverify.structs import replace
 
 FINGERPRINT_VERSION = 1
 

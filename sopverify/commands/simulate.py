@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from time import monotonic
 
 from sopverify.budget import SECOND, Budget, GaveUp
@@ -30,6 +29,7 @@ from sopverify.problem.options import Options
 from sopverify.problem.problem import Dilation
 from sopverify.problem.question import Question
 from sopverify.problem.selection import never_succeeds
+from sopverify.structs import dataclass
 
 OPEN = "-"
 

@@ -7,7 +7,6 @@ exactly when ‖A − B‖² = <A,A> + <B,B> − 2·<A,B> is 0 for their Choi ma
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import chain
 
@@ -36,6 +35,7 @@ from sopverify.problem.options import Options
 from sopverify.problem.question import Question
 from sopverify.problem.samples import sample_values
 from sopverify.problem.selection import amplification_in, amplified
+from sopverify.structs import replace
 
 _FIRST_TRY = 2 * SECOND
 """Enough for most specifications, which then need no child process."""

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from enum import Enum, auto
-from typing import NamedTuple
 
 from sopverify.budget import SECOND, Budget, DoesNotApply, GaveUp, OutOfTime, OutOfWork, TooLarge
 from sopverify.evidence.finding import Finding
+from sopverify.structs import NamedTuple
 
 Work = Callable[[Budget], Iterable[Finding]]
 

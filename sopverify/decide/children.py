@@ -9,10 +9,11 @@ import signal
 import threading
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 from sopverify.budget import Budget
 from sopverify.decide.attempt import Attempt, Cause, Ending, Report
+from sopverify.structs import NamedTuple
 
 _LENGTH_BYTES = 8
 _LONGEST_WAIT = 1e6

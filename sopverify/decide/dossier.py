@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Generator
 from contextlib import closing, suppress
-from dataclasses import dataclass, field, replace
 
 from sopverify.budget import Budget, GaveUp
 from sopverify.decide.attempt import Ending, Report
 from sopverify.evidence.chance import Chances
 from sopverify.evidence.finding import Finding
+from sopverify.structs import dataclass, field, replace
 
 
 @dataclass(eq=False, repr=False)

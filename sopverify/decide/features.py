@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from sopverify.circuit.model import Operation
 from sopverify.lower.program import Programs
 from sopverify.methods.method import Task
+from sopverify.structs import NamedTuple
 
 _SAMPLED_GATES = 2000
 """Enough to see what kind of gates a side has, and few enough to cost no more than a millisecond or two."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -20,6 +19,7 @@ from sopverify.evidence.finding import Finding
 from sopverify.methods.method import Rest, Task
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Problem
+from sopverify.structs import replace
 
 if TYPE_CHECKING:
     from sopverify.evidence.witness import Witness

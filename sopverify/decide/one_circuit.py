@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from sopverify.evidence.chance import Chance
 from sopverify.evidence.loop_note import LoopNote
 from sopverify.evidence.trace import Stage
+from sopverify.structs import dataclass, field
 
 if TYPE_CHECKING:
     from sopverify.calculus.derivation import Derivation

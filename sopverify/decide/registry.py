@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from importlib import import_module
-from typing import NamedTuple
 
 from sopverify.budget import Budget, DoesNotApply
 from sopverify.decide.features import Features
 from sopverify.evidence.finding import Finding
 from sopverify.methods.method import Rest, Search, Task
+from sopverify.structs import NamedTuple
 
 
 class Method(NamedTuple):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 
@@ -12,6 +11,7 @@ from sopverify.circuit.angle import UNDEFINED, Angle
 from sopverify.evidence.finding import Finding
 from sopverify.methods.method import Rest, Task
 from sopverify.problem.problem import Problem
+from sopverify.structs import replace
 
 _LISTED_VALUES = 4
 

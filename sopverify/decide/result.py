@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
@@ -11,6 +10,7 @@ from sopverify.evidence.chance import Chances
 from sopverify.evidence.finding import Fault
 from sopverify.evidence.trace import Stage
 from sopverify.problem.question import Question
+from sopverify.structs import dataclass, field
 
 if TYPE_CHECKING:
     from sopverify.calculus.derivation import Derivation

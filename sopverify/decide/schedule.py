@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 from sopverify.budget import SECOND
 from sopverify.decide.features import Features
+from sopverify.structs import NamedTuple
 
 _GLANCE = 0.03 * SECOND
 """Less than importing NumPy costs, so the rules are worth trying this long even where they seldom win."""

@@ -6,7 +6,6 @@ The bits are taken in the order in which B settles them. Nothing here bears on a
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from itertools import islice
 
 from sopverify.budget import Budget, DoesNotApply
@@ -18,6 +17,7 @@ from sopverify.linalg.tableau import Tableau
 from sopverify.lower.program import Programs
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Dilation, Problem
+from sopverify.structs import replace
 
 _MAX_LINES = 30
 _SHORT_GAP = 8

@@ -6,7 +6,6 @@ A hint is offered only once its changed question has been proved. The table is i
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
 
 from sopverify.budget import SECOND, Budget, GaveUp
 from sopverify.decide.investigate import investigate
@@ -16,6 +15,7 @@ from sopverify.errors import InputError
 from sopverify.problem.match import align
 from sopverify.problem.options import Options
 from sopverify.problem.question import Question
+from sopverify.structs import replace
 
 _GLANCE = 0.03 * SECOND
 """For all unlikely remedies together, when the fault is plain to see."""

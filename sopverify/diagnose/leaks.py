@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from sopverify.circuit.matrices import matrix_of
 from sopverify.circuit.model import Operation
 from sopverify.evidence.finding import Fault
 from sopverify.problem.problem import Dilation, Problem
+from sopverify.structs import NamedTuple
 
 _MAX_WIRES = 5
 _MAX_SPAN = 100

@@ -5,10 +5,8 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 from sopverify.budget import Budget
 from sopverify.circuit.gates import inverse_gates
@@ -20,6 +18,7 @@ from sopverify.problem.options import Options
 from sopverify.problem.question import Question
 from sopverify.problem.spellings import named_bits
 from sopverify.problem.wire_lists import qubit_lists, quoted_option
+from sopverify.structs import NamedTuple, dataclass, replace
 
 _MAX_QUOTED_QUBITS = 12
 

@@ -7,7 +7,6 @@ a space of at most four dimensions. Followed along B, that space narrows to F's 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 from sopverify.budget import Budget
 from sopverify.evidence.finding import Fault
@@ -18,6 +17,7 @@ from sopverify.problem.problem import Dilation, Problem
 from sopverify.problem.undoing import undone_after
 from sopverify.rotations.circuits import append, cancel_around, written_out
 from sopverify.rotations.form import Form, identity_on
+from sopverify.structs import NamedTuple
 
 _MAX_QUBITS = 2
 _MAX_LINES = 30

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial, reduce
 from operator import invert, pos
 
@@ -18,6 +17,7 @@ from sopverify.methods.method import Task
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Problem
 from sopverify.problem.question import Question
+from sopverify.structs import replace
 
 Faults = tuple[Fault, ...]
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import random
-from dataclasses import replace
 from typing import Literal
 
 from sopverify.budget import Budget
@@ -18,6 +17,7 @@ from sopverify.packed.rules import Reducer
 from sopverify.packed.summation import weight_of
 from sopverify.packed.term import PackedTerm
 from sopverify.problem.problem import Dilation, Problem
+from sopverify.structs import replace
 
 _TRIES = 24
 _LEAST_GAP = 1e-10

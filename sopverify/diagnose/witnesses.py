@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from dataclasses import replace
 
 from sopverify.budget import SECOND, Budget, GaveUp
 from sopverify.circuit.angle import UNDEFINED
@@ -14,6 +13,7 @@ from sopverify.methods.method import Task
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Problem
 from sopverify.problem.samples import sample_values
+from sopverify.structs import replace
 
 _UNASKED_WORK = 0.2 * SECOND
 _UNASKED_GATES = 4000

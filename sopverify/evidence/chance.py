@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 from sopverify.circuit.angle import Angle
+from sopverify.structs import NamedTuple
 
 
 class Chance(NamedTuple):

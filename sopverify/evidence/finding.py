@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from sopverify.circuit.angle import Angle
 from sopverify.evidence.trace import Stage
+from sopverify.structs import dataclass, field
 
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term

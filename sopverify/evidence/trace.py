@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import NamedTuple
+
+from sopverify.structs import NamedTuple, dataclass, field
 
 MAX_STEPS = 100_000
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Literal
 
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.model import Operation
+from sopverify.structs import dataclass, field
 
 
 @dataclass(frozen=True)

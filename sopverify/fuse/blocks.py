@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from sopverify.circuit.angle import ZERO, Angle
 from sopverify.circuit.matrices import Array
@@ -12,6 +10,7 @@ from sopverify.circuit.model import Operation
 from sopverify.fuse.single import Single
 from sopverify.linalg.dense import Product, dagger, factored
 from sopverify.problem.problem import Dilation
+from sopverify.structs import NamedTuple, dataclass, field
 
 MAX_WIRES = 6
 """The width of the largest block whose matrix includes its controls."""

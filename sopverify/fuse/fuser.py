@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Container
 from functools import reduce
-from typing import NamedTuple
 
 import numpy as np
 
@@ -30,6 +29,7 @@ from sopverify.fuse.stretches import Batch, batches, is_free, matrix_and_error
 from sopverify.linalg import dense
 from sopverify.linalg.dense import IDENTITY, NEGLIGIBLE
 from sopverify.problem.problem import Dilation
+from sopverify.structs import NamedTuple
 
 _BOTH_WAYS = ((0, 0), (1, 0))
 _NEARLY_LOCAL = 1e-4

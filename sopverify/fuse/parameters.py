@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import combinations
 
 from sopverify.budget import Budget
@@ -11,6 +10,7 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import Step, gate, operation_of, steps_of
 from sopverify.circuit.model import Operation
 from sopverify.problem.problem import Dilation
+from sopverify.structs import replace
 
 _MAX_EXPANDED_WIRES = 3
 

@@ -6,7 +6,6 @@ from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, count, pairwise
 from operator import attrgetter
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +18,7 @@ from sopverify.circuit.model import Operation
 from sopverify.fuse.single import SINGLE_ROUNDING, single_of
 from sopverify.linalg import dense
 from sopverify.problem.problem import Dilation
+from sopverify.structs import NamedTuple
 
 _BATCH_GATES = 16384
 

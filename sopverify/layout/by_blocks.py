@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
-from typing import NamedTuple
 
 from sopverify.budget import Budget
 from sopverify.circuit.gates import gate
@@ -24,6 +23,7 @@ from sopverify.problem.options import Options
 from sopverify.problem.problem import Dilation
 from sopverify.problem.purify import NO_WIRE, Purified
 from sopverify.problem.roles import roles_of
+from sopverify.structs import NamedTuple
 
 _WEAK = 1e-3
 """A compiler may have dropped a block that is this close to one-wire gates."""

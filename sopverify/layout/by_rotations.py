@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from sopverify.budget import Budget, DoesNotApply
 from sopverify.circuit.model import Circuit, Layout
@@ -22,6 +21,7 @@ from sopverify.problem.options import Options
 from sopverify.problem.problem import Dilation
 from sopverify.problem.purify import LOW, Purified
 from sopverify.rotations.form import QUARTER, Form
+from sopverify.structs import replace
 
 _GRAIN = math.e / 2000
 """Angles are compared in these steps. No round number lies on the edge between two."""

@@ -8,8 +8,6 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +15,7 @@ from sopverify.budget import Budget, TooLarge
 from sopverify.circuit.matrices import Array
 from sopverify.fuse.blocks import Block, Fused
 from sopverify.linalg.rounding import LIBM, UNIT, dot_error, gap_error, vector_error
+from sopverify.structs import NamedTuple, dataclass
 
 _SPLITTING_WIRES = 12
 """A larger cluster seldom falls apart, and looking costs more than the gate."""

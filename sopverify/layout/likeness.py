@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from sopverify.budget import Budget
 from sopverify.layout.pullbacks import Reals
 from sopverify.linalg.parity import members
 from sopverify.linalg.paulis import Pauli
+from sopverify.structs import NamedTuple
 
 _TIE = 1e-9
 _FAR = 1e18

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from sopverify.layout.pullbacks import UNKNOWN, Pullbacks, Reals
 from sopverify.linalg.rounding import UNIT, gap_error
 from sopverify.problem.problem import Dilation
 from sopverify.problem.purify import LOW, NO_WIRE, Purified, Signal
+from sopverify.structs import NamedTuple
 
 _SMALL_CLUSTER = 14
 _LARGE_CLUSTER = 22

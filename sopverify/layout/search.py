@@ -5,10 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from functools import partial
 from itertools import permutations, product
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from sopverify.budget import SECOND, Budget, GaveUp
 from sopverify.circuit.model import RESET, Circuit, Layout
@@ -23,6 +22,7 @@ from sopverify.problem.options import Options
 from sopverify.problem.question import Question
 from sopverify.problem.roles import roles_of
 from sopverify.problem.selection import NeverSucceeds
+from sopverify.structs import NamedTuple, replace
 
 if TYPE_CHECKING:
     from sopverify.layout.experiments import Experiments

@@ -16,7 +16,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, combinations, islice
 from random import Random
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +25,7 @@ from sopverify.layout.assignment import assignments, least_worst
 from sopverify.layout.clusters import ONE, ZERO, State
 from sopverify.layout.experiments import Experiments
 from sopverify.layout.pullbacks import Reals
+from sopverify.structs import NamedTuple
 
 _MAX_CHOICES = 64
 """Of the qubits that take input. With more, only the background |0> is used."""

@@ -7,7 +7,6 @@ Norms are then those of the direct sum.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 from sopverify.circuit.matrices import Array
 from sopverify.linalg.dense import dagger, frobenius
 from sopverify.linalg.rounding import LIBM, above, dot_error, product_error
+from sopverify.structs import NamedTuple
 
 Reals = NDArray[np.float64]
 

@@ -6,7 +6,6 @@ import cmath
 import math
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from sopverify.budget import DoesNotApply
 from sopverify.circuit.matrices import Array
 from sopverify.linalg.rounding import above, dot_error, product_error
+from sopverify.structs import NamedTuple
 
 IDENTITY: Array = np.eye(2, dtype=np.complex128)
 PAULI_Z: Array = np.diag([1, -1]).astype(np.complex128)

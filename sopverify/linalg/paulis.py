@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from sopverify.linalg.parity import members
+from sopverify.structs import NamedTuple
 
 POWERS_OF_I = (1, 1j, -1, -1j)
 

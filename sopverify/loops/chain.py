@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from sopverify.linalg.rounding import dot_error
 from sopverify.loops.branches import Branches, State, Tensor, holds
 from sopverify.loops.region import Region
 from sopverify.loops.traps import Edge, ExactBranches, escape_projectors
+from sopverify.structs import NamedTuple
 
 MOST_ENTRIES = 1 << 22
 WORK_PER_PRODUCT = 3e-4

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from sopverify.linalg.dense import dagger, frobenius, norm
 from sopverify.linalg.rounding import dot_error
 from sopverify.loops.branches import Branches, states_over
 from sopverify.loops.tree import Loop, Node, Statement, WireSet, operations_in
+from sopverify.structs import NamedTuple
 
 _MOST_QUBITS = 10
 _MOST_INPUT_QUBITS = 7

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from sopverify.circuit import logic
 from sopverify.circuit.logic import FALSE
 from sopverify.circuit.model import ASSIGN, RESET, Circuit, Operation, Original, Register
 from sopverify.loops.resolve import Resolved
+from sopverify.structs import replace
 
 
 def flag_name(circuits: Sequence[Circuit]) -> str:

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import NamedTuple
 
 from sopverify.circuit.logic import Logic
 from sopverify.circuit.model import ASSIGN, MEASURE, RESET, Operation
@@ -20,6 +18,7 @@ from sopverify.loops.tree import (
     mattering,
     value_of,
 )
+from sopverify.structs import NamedTuple, dataclass
 
 _MOST_LOOKED_BACK = 5000
 _LONGEST_PREPARATION = 64

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from sopverify.loops.region import Region
 from sopverify.loops.series import sum_of
 from sopverify.loops.synthesis import MOST_CHOI_WIRES, Aim, operations_for
 from sopverify.loops.tree import changed_by
+from sopverify.structs import NamedTuple
 
 _UNSEEN_CHANCE = 1e-12
 _USELESS = 0.5

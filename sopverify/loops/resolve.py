@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
 
 from sopverify.budget import SECOND, Budget, DoesNotApply, OutOfWork, TooLarge
 from sopverify.circuit import logic
@@ -29,6 +27,7 @@ from sopverify.loops.tree import (
     tree_of,
 )
 from sopverify.loops.unroll import rounds_to_unroll, unrolled
+from sopverify.structs import NamedTuple, replace
 
 _EFFORTS = ((1 << 7, 8), (1 << 12, math.inf))
 """The most entries of a sum's isometry, and the most rounds. A few rounds are easier than a large sum."""

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
-from typing import NamedTuple
 
 from sopverify.budget import Budget, DoesNotApply
 from sopverify.circuit import logic
@@ -26,6 +25,7 @@ from sopverify.loops.tree import (
     operations_in,
     tree_of,
 )
+from sopverify.structs import NamedTuple
 
 Places = dict[int, int]
 """For each qubit of A, the qubit of B that holds it. Idle qubits make both sides equally wide."""

@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from sopverify.linalg.dense import frobenius
 from sopverify.linalg.rounding import dot_error
 from sopverify.loops.branches import State
 from sopverify.loops.chain import MOST_ENTRIES, WORK_PER_PRODUCT, Moves, Place, RoundChain, regrouped
+from sopverify.structs import NamedTuple
 
 _MOST_SQUARED_ROWS = 1 << 10
 _MOST_SQUARED_STATES = 32

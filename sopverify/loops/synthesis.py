@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from sopverify.circuit.logic import FALSE, TRUE
 from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import ASSIGN, MEASURE, RESET, Operation
 from sopverify.loops.branches import State
+from sopverify.structs import NamedTuple
 
 _NOISE = 1e-9
 MOST_CHOI_WIRES = 10

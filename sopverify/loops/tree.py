@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from sopverify.circuit.logic import Logic
 from sopverify.circuit.model import END_WHILE, RESET, WHILE, Circuit, Operation
+from sopverify.structs import NamedTuple, dataclass, field
 
 
 class Statement(NamedTuple):

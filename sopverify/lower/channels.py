@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 from sopverify.lower.wires import Wires
 from sopverify.packed.direction import reduce_fully
 from sopverify.packed.rules import Reducer
 from sopverify.problem.problem import Dilation, Problem
+from sopverify.structs import NamedTuple
 
 _TRACED_VARIABLES = 12
 

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
 from operator import attrgetter, call, itemgetter
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from sopverify.circuit.model import Operation
 from sopverify.linalg.tableau import CX, CZ, QUARTERS, CliffordStep, H, Tableau, X
 from sopverify.lower.program import Kind, Programs, kind_of
 from sopverify.packed.rules import Reducer
+from sopverify.structs import NamedTuple
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")

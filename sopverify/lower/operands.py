@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from sopverify.calculus.polynomial import FALSE
 from sopverify.calculus.term import Term
 from sopverify.errors import InputError
@@ -11,6 +9,7 @@ from sopverify.lower.channels import Lowered
 from sopverify.packed.convert import pack_into
 from sopverify.packed.rules import Reducer
 from sopverify.problem.options import Options
+from sopverify.structs import replace
 
 
 def term_under(term: Term, options: Options, has_circuit: bool = False) -> Term:

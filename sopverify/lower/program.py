@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from operator import attrgetter
-from typing import NamedTuple
 
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, Step, local_steps
@@ -12,6 +11,7 @@ from sopverify.circuit.model import Operation
 from sopverify.linalg.tableau import CX, CZ, QUARTERS, CliffordStep, H, X
 from sopverify.packed.products import MAX_FACTORS
 from sopverify.packed.rounding import denoise
+from sopverify.structs import NamedTuple
 
 
 class Program(NamedTuple):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 
 from sopverify.budget import Budget
 from sopverify.calculus.draft import Draft
@@ -18,6 +17,7 @@ from sopverify.circuit.angle import PI, Angle
 from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, Step, steps_of
 from sopverify.evidence.trace import Stage
 from sopverify.problem.problem import Dilation
+from sopverify.structs import replace
 
 _AS_IT_GOES = (ELIM, LINEAR_HH, LINEAR_OMEGA)
 """The rules that cannot raise a degree. The others wait until the whole circuit is in view."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Collection
 from functools import reduce
-from typing import NamedTuple
 
 from sopverify.budget import Budget, TooLarge
 from sopverify.calculus.phases import PhaseDraft, lifted_size
@@ -15,6 +14,7 @@ from sopverify.calculus.sums import Sum
 from sopverify.circuit.angle import PI, Angle
 from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, steps_of
 from sopverify.problem.problem import Dilation
+from sopverify.structs import NamedTuple
 
 _MAX_MONOMIALS = 3000
 

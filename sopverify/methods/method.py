@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from types import MappingProxyType
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from sopverify.budget import Budget
 from sopverify.circuit.angle import Angle
 from sopverify.evidence.chance import Chances
 from sopverify.evidence.finding import Finding
 from sopverify.problem.problem import Problem
+from sopverify.structs import NamedTuple, dataclass
 
 if TYPE_CHECKING:
     from sopverify.evidence.witness import Witness

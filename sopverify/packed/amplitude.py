@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -12,6 +11,7 @@ from mpmath import mp
 
 from sopverify.circuit.angle import PI, ZERO, Angle, digits_of
 from sopverify.circuit.intervals import enclose
+from sopverify.structs import dataclass
 
 MAX_EXACT_TERMS = 512
 _MAX_FORMULA_TERMS = 64

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 from sopverify.linalg.parity import dependencies, linear_part, mask_of, members, overlap_is_odd
 from sopverify.packed.copying import renamed
 from sopverify.packed.rules import Reducer
+from sopverify.structs import dataclass
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,10 @@ from __future__ import annotations
 import random
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
-from typing import NamedTuple
 
 from sopverify.circuit.angle import PIECEWISE, UNDEFINED, Angle, Atom
 from sopverify.problem.problem import Dilation, Problem
+from sopverify.structs import NamedTuple, replace
 
 _DRAWS = 60
 

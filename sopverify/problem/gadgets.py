@@ -12,8 +12,6 @@ which is a Clifford rotation with the chance ½. What is left is a channel, whic
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import replace
-from typing import NamedTuple
 
 from sopverify.circuit.gates import Step, gate, inverse_gates, operation_of, steps_of
 from sopverify.circuit.model import Operation
@@ -21,6 +19,7 @@ from sopverify.linalg.parity import highest, members
 from sopverify.linalg.paulis import Pauli
 from sopverify.problem.pauli_rows import PauliRows, axes_of
 from sopverify.problem.problem import Dilation
+from sopverify.structs import NamedTuple, replace
 
 _TO_Z = {"x": ("h",), "y": ("sdg", "h"), "z": ()}
 

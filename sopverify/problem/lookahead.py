@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from operator import itemgetter
-from typing import NamedTuple
 
 from sopverify.circuit.gates import moved_qubits
 from sopverify.circuit.model import ASSIGN, MEASURE, RESET, Circuit, Operation
 from sopverify.problem.question import Port
+from sopverify.structs import NamedTuple
 
 REWRITTEN = frozenset((MEASURE, RESET, ASSIGN, "swap"))
 """Without a condition, an operation of any other name only has its qubits renamed."""

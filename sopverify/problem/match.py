@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from sopverify.circuit.logic import TRUE
@@ -18,6 +17,7 @@ from sopverify.problem.qubits import QubitMatch, match_qubits, warnings_on_unpai
 from sopverify.problem.question import ZERO_PORT, Port, Question, Remarks
 from sopverify.problem.roles import roles_of
 from sopverify.problem.wire_lists import without_side
+from sopverify.structs import replace
 
 PortPairs = list[tuple[Port, Port]]
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from sopverify.circuit.model import Layout
 from sopverify.errors import InputError
+from sopverify.structs import NamedTuple, dataclass
 
 DEFAULT_TOLERANCE = 1e-5
 DEFAULT_TIMEOUT = 60.0

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from sopverify.circuit.model import Circuit, Label, Layout
 from sopverify.errors import InputError
@@ -11,6 +10,7 @@ from sopverify.problem.options import Options
 from sopverify.problem.question import Remarks
 from sopverify.problem.roles import Roles
 from sopverify.problem.spellings import qubit_names
+from sopverify.structs import NamedTuple
 
 DROPPED = -1
 """In a layout that a file carries, the end of a qubit that is no output."""

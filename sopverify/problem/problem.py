@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
 
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.model import Operation
+from sopverify.structs import dataclass, field, replace
 
 
 @dataclass(frozen=True)

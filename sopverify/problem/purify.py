@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from sopverify.circuit.logic import Logic
 from sopverify.circuit.model import ASSIGN, MEASURE, RESET, Circuit, Operation
 from sopverify.problem.lookahead import REWRITTEN, Lookahead, is_plain_swap, look_ahead
+from sopverify.structs import NamedTuple
 
 NO_WIRE = -1
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from sopverify.circuit.model import Circuit, Layout
 from sopverify.errors import InputError
@@ -12,6 +11,7 @@ from sopverify.problem.pairing import DROPPED, Pairing, Pairs, pair_qubits
 from sopverify.problem.question import Remarks
 from sopverify.problem.roles import Roles, roles_of
 from sopverify.problem.wire_lists import qubit_lists, quoted_option
+from sopverify.structs import NamedTuple
 
 
 class QubitMatch(NamedTuple):

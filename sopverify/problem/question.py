@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from sopverify.circuit.model import Circuit, Layout
 from sopverify.evidence.chance import Chances
 from sopverify.problem.problem import Problem
+from sopverify.structs import NamedTuple, dataclass
 
 
 class Port(NamedTuple):

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from sopverify.circuit.model import Circuit
 from sopverify.errors import InputError
 from sopverify.problem.options import Options, flag_of
 from sopverify.problem.wire_lists import find_wires
+from sopverify.structs import NamedTuple
 
 
 class Roles(NamedTuple):

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 from sopverify.circuit.gates import gate
 from sopverify.errors import InputError
 from sopverify.evidence.chance import Chance, Chances
 from sopverify.linalg.rounding import above
 from sopverify.problem.problem import Dilation, Problem
+from sopverify.structs import replace
 
 _LEAST_CHANCE = 1e-150
 """The inverse of its square is still a float."""

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
 
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.model import Circuit, Label, Register
 from sopverify.read import dialects, labels, repeats, vendors
+from sopverify.structs import replace
 
 NamedBits = dict[str, dict[int, int]]
 """For each name, the bit at each of its indices, in order. Some indices may be missing."""

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
-from typing import NamedTuple
 
 from sopverify.budget import Budget
 from sopverify.circuit.gates import inverse_gates, renumbered
@@ -12,6 +10,7 @@ from sopverify.circuit.model import Operation
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.witness import Witness
 from sopverify.problem.problem import Dilation, Problem
+from sopverify.structs import NamedTuple, replace
 
 
 class Undoing(NamedTuple):

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from sopverify.circuit.gates import HADAMARD, PHASE, moved_qubits, operation_of, steps_of
 from sopverify.circuit.model import Operation
 from sopverify.problem.problem import Dilation
+from sopverify.structs import replace
 
 
 def without_unseen_phases(dilation: Dilation) -> Dilation:

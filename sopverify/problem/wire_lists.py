@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from itertools import groupby
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from sopverify.circuit.model import Circuit, Register
 from sopverify.errors import InputError
+from sopverify.structs import NamedTuple
 
 Kind = Literal["qubit", "classical"]
 

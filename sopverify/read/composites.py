@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 from sopverify.circuit.angle import PI, Angle
 from sopverify.circuit.gates import gate
 from sopverify.circuit.model import Operation
 from sopverify.read import modifiers
+from sopverify.structs import NamedTuple
 
 
 class PlainGate(NamedTuple):

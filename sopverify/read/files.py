@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from sopverify.circuit.model import Circuit, Layout
 from sopverify.errors import InputError
@@ -15,6 +15,7 @@ from sopverify.read.labels import exported_labels
 from sopverify.read.qasm.interpreter import Interpreter
 from sopverify.read.qasm.source import Source
 from sopverify.read.refusal import Refusal
+from sopverify.structs import NamedTuple
 
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term

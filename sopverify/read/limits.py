@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from sopverify.read.refusal import Refusal
+from sopverify.structs import NamedTuple
 
 
 class Limit(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from qiskit import circuit as qiskit
 from qiskit.circuit import library
@@ -25,6 +25,7 @@ from sopverify.read.doubles import real_of
 from sopverify.read.qiskit_values import angle_of, parameter_names, type_of, value_of
 from sopverify.read.qiskit_wires import declare_bits, declare_qubits
 from sopverify.read.refusal import Refusal, counted
+from sopverify.structs import NamedTuple
 
 _RENAMED = {"global_phase": "gphase"}
 _LONGEST_PARAMETER = 40

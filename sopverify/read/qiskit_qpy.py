@@ -11,7 +11,7 @@ import re
 import struct
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from qiskit import qpy
 from qiskit.circuit import Instruction, library
@@ -21,6 +21,7 @@ from sopverify.errors import InputError
 from sopverify.read.qiskit_circuit import from_qiskit
 from sopverify.read.qiskit_gates import refusing_failures
 from sopverify.read.refusal import Refusal, counted
+from sopverify.structs import NamedTuple
 
 _DECOMPOSE = "Decompose this gate before qpy.dump, or give the QuantumCircuit to sopverify.compare."
 _FORWARD, _INVERTED = "State Preparation", "State Preparation Dg"

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any
 
 from sopverify.circuit.angle import PI
 from sopverify.circuit.gates import gate
 from sopverify.circuit.model import RESET, Operation
 from sopverify.read import composites, modifiers
 from sopverify.read.composites import BuiltIn, pair_rotations, phase_on
+from sopverify.structs import NamedTuple
 
 _NONE: Mapping[str, Any] = MappingProxyType({})
 

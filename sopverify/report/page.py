@@ -8,7 +8,8 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Sequence
-from typing import NamedTuple
+
+from sopverify.structs import NamedTuple
 
 UNLIMITED = sys.maxsize
 _NARROWEST = 20

@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
 
 from sopverify.circuit.model import Circuit, Operation, Register
 from sopverify.evidence.witness import Witness
 from sopverify.problem.question import Question, Side
 from sopverify.report.witness_program import RESULT, SUCCESS, witness_program
+from sopverify.structs import NamedTuple
 
 _MAX_LISTED = 12
 _MIN_HALVED = 6

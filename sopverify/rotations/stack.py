@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
 from sopverify.circuit.angle import Angle
 from sopverify.linalg.parity import members
 from sopverify.linalg.paulis import Pauli
+from sopverify.structs import dataclass, field
 
 _PAGE = 2048
 """Rows are held bit-sliced in pages, so that no operation takes longer as the stack grows."""

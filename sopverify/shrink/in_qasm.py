@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 from sopverify.circuit.model import Circuit
 from sopverify.problem.wire_lists import Kind
@@ -14,6 +13,7 @@ from sopverify.read.qasm.source import Source
 from sopverify.report.witness_program import circuit_program
 from sopverify.shrink.sketch import Sketch, SketchItem, Wire, plainer_angles, value_of_angle
 from sopverify.shrink.statements import NAME, branch_in, call_in, inlined, statements_of
+from sopverify.structs import NamedTuple
 
 _PHYSICAL = "$"
 _LIBRARIES = ("qelib1.inc", "stdgates.inc")

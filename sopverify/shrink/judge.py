@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
 from time import monotonic
-from typing import NamedTuple
 
 from sopverify.api.work import Operand, read
 from sopverify.budget import GaveUp
@@ -14,6 +12,7 @@ from sopverify.circuit.model import Circuit, Layout
 from sopverify.decide.result import Result, Verdict
 from sopverify.errors import InputError
 from sopverify.problem.options import Options
+from sopverify.structs import NamedTuple, replace
 from sopverify.worker.alarm import Alarm
 
 _LAYOUT_SECONDS = 2.0

@@ -6,7 +6,6 @@ import io
 import os
 import re
 import shutil
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +25,7 @@ from sopverify.shrink.in_lines import InLines
 from sopverify.shrink.in_qasm import InQasm, flattened
 from sopverify.shrink.judge import Compiled
 from sopverify.shrink.sketch import Medium, Recoded
+from sopverify.structs import replace
 from sopverify.worker.process import Worker
 
 _QASM_SUFFIXES = (".qasm", ".qasm2", ".qasm3")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import shutil
-from typing import Any, NamedTuple
+from typing import Any
 
 from sopverify.circuit.model import Circuit
 from sopverify.errors import InputError
@@ -12,6 +12,7 @@ from sopverify.read.refusal import counted
 from sopverify.report.destination import writing
 from sopverify.report.page import Page, Span
 from sopverify.shrink.shrinker import Shrinker
+from sopverify.structs import NamedTuple
 
 _SHOWN_LINES = 30
 _EARLY_ENDINGS = {

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from time import monotonic
 from typing import Generic, Literal, NamedTuple, Protocol, TypeVar
 
@@ -18,6 +17,7 @@ from sopverify.shrink.judge import Compiled, Judgement, judge, shows_the_fault
 from sopverify.shrink.pins import pins
 from sopverify.shrink.search import Search
 from sopverify.shrink.sketch import Medium, Sketch
+from sopverify.structs import replace
 from sopverify.worker.pool import Pool
 from sopverify.worker.process import WorkerDied
 

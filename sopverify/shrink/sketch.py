@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from sopverify.problem.wire_lists import Kind
+from sopverify.structs import NamedTuple
 
 Written_co = TypeVar("Written_co", covariant=True)
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
 
 from sopverify.read.qasm.nodes import FlatRun
 from sopverify.read.qasm.parser import Parser
 from sopverify.read.qasm.source import Source
+from sopverify.structs import NamedTuple
 
 NAME = r"[^\W\d]\w*"
 _CALL = re.compile(rf"((?:[^@]*@)*\s*)({NAME})\s*(?:\((.*)\))?([^()=]*);", re.DOTALL)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from sopverify.linalg.checked import Reals, factoring_work, skew_of, spectrum_of
 from sopverify.linalg.dense import dagger, frobenius
 from sopverify.linalg.rounding import LIBM, above, below, dot_error, gap_error, vector_error
 from sopverify.simulation.branches import reserve
+from sopverify.structs import NamedTuple
 
 _FLOOR = 0.01
 """The share of the maximally mixed state in every input, which keeps the input's inverse modest."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from sopverify.simulation.preparation import (
     walsh_transform,
 )
 from sopverify.simulation.recipes import bits_of
+from sopverify.structs import NamedTuple
 
 SIMPLICITY = 8
 """How many times smaller a gap may be, if the experiment is simpler for it."""

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 
 from sopverify.budget import Budget
 from sopverify.simulation.recipes import Action, Recipe
+from sopverify.structs import replace
 
 
 def ordered(recipe: Recipe, budget: Budget) -> Recipe:

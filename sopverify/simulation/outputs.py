@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from sopverify.simulation.bit_table import Bits, Indices, classes_of, places_in
 from sopverify.simulation.branches import MAX_AMPLITUDES, BranchedState, reserve, stacked
 from sopverify.simulation.recipes import Action, Recipe
 from sopverify.simulation.widening import widened
+from sopverify.structs import dataclass
 
 _WIDE_ACTION = 5
 _LARGE_WIDTH = 13

@@ -5,7 +5,6 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import Operation
 from sopverify.linalg.checked import Reals
 from sopverify.simulation.recipes import bits_of, index_of
+from sopverify.structs import NamedTuple
 
 NEGLIGIBLE_AMPLITUDE = 1e-12
 

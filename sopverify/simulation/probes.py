@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from random import Random
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import gate
@@ -13,6 +13,7 @@ from sopverify.evidence.finding import Finding
 from sopverify.evidence.witness import Witness
 from sopverify.simulation.events import SIMPLICITY, Event
 from sopverify.simulation.preparation import pauli_eigenstate
+from sopverify.structs import NamedTuple
 
 _KINDS = ("basis", "product", "prepared")
 _UNSTATED_ERROR = 1e-8

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from sopverify.circuit.gates import local_steps, moved_qubits
 from sopverify.circuit.matrices import STEP_ROUNDING, Array, matrix_of
 from sopverify.circuit.model import Operation
+from sopverify.structs import NamedTuple, dataclass, field, replace
 
 
 class Action(NamedTuple):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from sopverify.budget import Budget
 from sopverify.evidence.finding import Finding
 from sopverify.simulation.diamond import KrausPair, controlled, first_bounds
@@ -12,6 +10,7 @@ from sopverify.simulation.ordering import ordered
 from sopverify.simulation.outputs import outputs_of
 from sopverify.simulation.probes import Probe
 from sopverify.simulation.recipes import Recipe
+from sopverify.structs import replace
 
 
 def tried(

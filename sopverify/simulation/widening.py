@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from sopverify.circuit.matrices import Array
 from sopverify.linalg.dense import applied
 from sopverify.linalg.rounding import vector_error
 from sopverify.simulation.recipes import Action, Recipe
+from sopverify.structs import replace
 
 _LOOKAHEAD = 200
 

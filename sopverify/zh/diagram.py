@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from fractions import Fraction
 from statistics import fmean
-from typing import NamedTuple
 
 from sopverify.calculus.scalar import Scalar
 from sopverify.circuit.angle import ZERO, Angle
+from sopverify.structs import NamedTuple, dataclass, field, replace
 
 
 class Kind(Enum):

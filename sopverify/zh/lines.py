@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from sopverify.calculus.polynomial import FALSE, Boolean, as_variable, reading_order
 from sopverify.calculus.term import Term
+from sopverify.structs import dataclass
 from sopverify.zh.diagram import Kind
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import json
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeVar
 
 from sopverify.calculus.scalar import Scalar
 from sopverify.calculus.term import Term
 from sopverify.errors import InputError
+from sopverify.structs import replace
 from sopverify.zh.diagram import Diagram, Edge, Kind, Vertex
 from sopverify.zh.pyzx_numbers import read_label, read_phase, write_phase
 from sopverify.zh.to_term import term_of_diagram

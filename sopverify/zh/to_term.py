@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from fractions import Fraction
 
 from sopverify.calculus.draft import Draft
@@ -10,6 +9,7 @@ from sopverify.calculus.polynomial import Monomial, merged, variable
 from sopverify.calculus.scalar import Scalar
 from sopverify.calculus.term import Term
 from sopverify.circuit.angle import PI, Angle
+from sopverify.structs import replace
 from sopverify.zh.diagram import Diagram, Edge, Kind, Vertex
 
 

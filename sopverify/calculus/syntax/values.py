@@ -8,7 +8,6 @@ from __future__ import annotations
 import math
 import re
 from collections import deque
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
@@ -18,6 +17,7 @@ from sopverify.calculus.polynomial import FALSE, TRUE, Boolean, Monomial, produc
 from sopverify.calculus.syntax.tokens import MAX_DIGITS
 from sopverify.circuit.angle import ONE, ZERO, Angle
 from sopverify.errors import InputError
+from sopverify.structs import dataclass
 
 MAX_BITS = 3000
 MAX_ATOMS = 64

@@ -7,7 +7,6 @@ import math
 from collections.abc import Sequence
 from enum import IntEnum
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +17,7 @@ from sopverify.circuit.model import Operation
 from sopverify.diagnose.blocks.leftover import is_phase, is_trace_of_phase
 from sopverify.linalg import dense
 from sopverify.linalg.dense import dagger
+from sopverify.structs import NamedTuple
 
 _FIXED_GATES = {1: ("x", "y", "z", "h", "sx", "sxdg"), 2: ("cx", "cz", "ecr", "swap"), 3: ("ccx",)}
 _ROTATIONS = {1: ("rz", "rx", "ry"), 2: ("rzz", "rxx", "ryy", "rzx")}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 from sopverify.budget import Budget
 from sopverify.circuit.gates import gate
@@ -14,6 +13,7 @@ from sopverify.linalg import dense
 from sopverify.linalg.dense import IDENTITY, dagger
 from sopverify.methods.blocks.factor import A, B, Factor, joined
 from sopverify.problem.problem import Dilation
+from sopverify.structs import NamedTuple
 
 _MAX_WORK = 4000
 """In gates that a small operator crosses."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
 from itertools import count
 
@@ -20,6 +19,7 @@ from sopverify.methods.blocks.factor import A, B, Factor, joined
 from sopverify.methods.blocks.frontier import Move
 from sopverify.methods.blocks.middle import Segment
 from sopverify.methods.blocks.search import SLACK
+from sopverify.structs import replace
 
 _MAX_FAULTS = 10
 _MAX_LINES = 30

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from sopverify.budget import Budget
 from sopverify.methods.blocks.closing import Closing
 from sopverify.methods.blocks.factor import A, B, Factor
 from sopverify.methods.blocks.frontier import Move
 from sopverify.methods.blocks.middle import Middle, from_the_start
+from sopverify.structs import replace
 
 _FORCING_SLACK = 0.55
 _FADING = 0.8

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from sopverify.linalg.tableau import Tableau
 from sopverify.methods.frames.pieces import Piece
 from sopverify.methods.frames.planes import PLANES, SIGMA, PlaneTurn, Reals, spin_matrices
 from sopverify.methods.frames.steps import SETTLED, Advance
+from sopverify.structs import NamedTuple
 
 _MAX_TERMS = 300
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from sopverify.budget import Budget
 from sopverify.diagnose.blocks.explain import Fit
@@ -16,6 +15,7 @@ from sopverify.methods.frames.pieces import as_written
 from sopverify.methods.frames.prove import pairings
 from sopverify.methods.frames.several import extras_of
 from sopverify.methods.method import Task
+from sopverify.structs import replace
 
 _MAX_LINES = 60
 _MAX_SIGHTINGS = 150

@@ -5,7 +5,6 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import islice, product, takewhile
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from sopverify.diagnose.blocks.explain import Explanation, Fit, explain_by_gate,
 from sopverify.linalg import dense
 from sopverify.methods.frames.pieces import gate_matrix
 from sopverify.problem.problem import Dilation
+from sopverify.structs import NamedTuple
 
 _MAX_PAIRS = 200
 """Of places among the one-wire gates of two wires, where a missing two-wire gate is looked for."""

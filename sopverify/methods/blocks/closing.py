@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from dataclasses import dataclass
 from functools import reduce
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +18,7 @@ from sopverify.linalg.dense import dagger, kron, norm
 from sopverify.linalg.rounding import above, below
 from sopverify.methods.blocks.factor import A, B
 from sopverify.methods.blocks.middle import Middle, Segment
+from sopverify.structs import NamedTuple, dataclass
 
 _MAX_WIRES = 8
 _MAX_WORK = 2e7

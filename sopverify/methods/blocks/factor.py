@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cache, reduce
-from typing import NamedTuple
 
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.matrices import Array
 from sopverify.linalg import dense
 from sopverify.linalg.dense import NEGLIGIBLE, PAULI_Z, dagger, frobenius, kron
+from sopverify.structs import NamedTuple, dataclass
 
 A, B = 0, 1
 """The sides."""

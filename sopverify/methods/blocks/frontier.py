@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 from sopverify.fuse.blocks import Block
 from sopverify.methods.blocks.factor import A, B, Factor
+from sopverify.structs import NamedTuple
 
 Taken = tuple[int, Block]
 """A side, and a block of it."""

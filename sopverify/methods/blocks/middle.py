@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 from sopverify.budget import Budget
 from sopverify.circuit.matrices import Array
@@ -18,6 +16,7 @@ from sopverify.methods.blocks.frontier import Frontier, Move
 from sopverify.methods.blocks.matching import connected_groups, matchings, meetings_of
 from sopverify.methods.blocks.sweep import sweep
 from sopverify.problem.problem import Dilation, Problem
+from sopverify.structs import NamedTuple, dataclass, field, replace
 
 
 class Link(NamedTuple):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from sopverify.linalg import dense
 from sopverify.linalg.dense import IDENTITY, NEGLIGIBLE, Product, dagger, frobenius, kron, norm
 from sopverify.methods.blocks.factor import A, B, Factor, joined, split_fully
 from sopverify.methods.blocks.frontier import Frontier, Move, Taken
+from sopverify.structs import replace
 
 PAIR = "matching blocks"
 ABSORB = "block into a factor"

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 
 from sopverify.budget import Budget
@@ -22,6 +21,7 @@ from sopverify.methods.blocks.synthesis import GateList
 from sopverify.methods.method import Rest, Task
 from sopverify.problem.problem import Dilation, Problem
 from sopverify.problem.samples import bindings
+from sopverify.structs import replace
 
 _WORTHWHILE = 0.8
 """A rest is handed on if it has at most this share of the blocks."""

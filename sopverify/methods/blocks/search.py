@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
 from typing import Any
 
 from sopverify.budget import Budget, GaveUp
@@ -18,6 +17,7 @@ from sopverify.methods.blocks.middle import Middle, from_the_end, from_the_start
 from sopverify.methods.blocks.sweep import WIDE_SLACK
 from sopverify.methods.blocks.unobserved import without_unobserved
 from sopverify.methods.method import Rest, Task
+from sopverify.structs import dataclass, field
 
 SLACK = 3e-4
 """Above what compilers round away in one block by default, and below most mistakes."""

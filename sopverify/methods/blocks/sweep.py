@@ -11,13 +11,13 @@ from collections.abc import Callable, Collection, Sequence
 from enum import IntEnum
 from heapq import heappop, heappush
 from itertools import count, islice
-from typing import NamedTuple
 
 from sopverify.budget import Budget
 from sopverify.fuse.blocks import MAX_WIRES, Block
 from sopverify.methods.blocks import moves
 from sopverify.methods.blocks.factor import A, B, Factor, split_once
 from sopverify.methods.blocks.frontier import Frontier, Move, Taken
+from sopverify.structs import NamedTuple
 
 WIDE_SLACK = 0.03
 """The largest error that still looks like a coarse approximation."""

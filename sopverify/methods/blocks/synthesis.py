@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from sopverify.fuse.blocks import Exchange, Piece, Share
 from sopverify.fuse.single import SINGLE_ROUNDING, Single, euler_angles, flattened, single_of
 from sopverify.linalg.dense import dagger
 from sopverify.problem.problem import Dilation
+from sopverify.structs import dataclass, field
 
 _SNAP = 1e-12
 

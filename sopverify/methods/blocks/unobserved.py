@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -14,6 +13,7 @@ from sopverify.linalg import dense
 from sopverify.linalg.dense import IDENTITY, PAULI_Z, dagger, kron, norm
 from sopverify.methods.blocks.factor import A, B
 from sopverify.methods.blocks.middle import Middle
+from sopverify.structs import replace
 
 _LEAK = 1e-9
 

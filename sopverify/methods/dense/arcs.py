@@ -5,7 +5,6 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from sopverify.linalg.dense import dagger, frobenius
 from sopverify.linalg.rounding import LIBM, UNIT, above, below, product_error
 from sopverify.problem.problem import Problem
 from sopverify.simulation.preparation import amplitudes_of, preparation
+from sopverify.structs import NamedTuple
 
 _END_ROUNDING = 32 * UNIT
 """Placing an end of an arc, and adding it to others, takes at most four operations on numbers below 4π."""

@@ -6,7 +6,6 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 import numpy as np
@@ -30,6 +29,7 @@ from sopverify.simulation.preparation import amplitudes_of, preparation
 from sopverify.simulation.probes import Probe, basis_probes, gap_of, pauli_probe, product_probes, simplest
 from sopverify.simulation.recipes import Recipe
 from sopverify.simulation.trials import tried
+from sopverify.structs import dataclass, replace
 
 _QUICK_INPUTS = 7
 """Up to this many inputs, tight bounds cost too little to be worth skipping."""

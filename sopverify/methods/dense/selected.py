@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from itertools import chain, islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from sopverify.linalg.rounding import above, below, dot_error
 from sopverify.methods.method import Task
 from sopverify.problem.problem import Dilation, Problem
 from sopverify.simulation.diamond import KrausPair, first_bounds, narrowing_bounds
+from sopverify.structs import NamedTuple
 
 _MAX_AXES = 23
 """An array of 128 MB, of which a step makes a copy."""

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
 
 from sopverify.circuit.gates import renumbered
 from sopverify.evidence.witness import Witness
 from sopverify.problem.problem import Problem
 from sopverify.simulation.recipes import Action, Recipe
+from sopverify.structs import dataclass, replace
 
 
 @dataclass(frozen=True)

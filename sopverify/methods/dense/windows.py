@@ -9,8 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +25,7 @@ from sopverify.methods.dense.selected import kept_runs
 from sopverify.methods.method import Rest, Task
 from sopverify.problem.gadgets import Impossible, replace_selection
 from sopverify.problem.problem import Dilation
+from sopverify.structs import NamedTuple, replace
 
 _MAX_WIRES = 10
 _MAX_DATA_WIRES = 3

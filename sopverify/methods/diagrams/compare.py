@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 from sopverify.circuit.angle import PHASE_ROUNDING, PI, Angle
 from sopverify.evidence.finding import Finding
@@ -19,6 +18,7 @@ from sopverify.methods.diagrams.lowering import ReducedSide
 from sopverify.methods.diagrams.phases import PhaseGap, neighbouring_pairs, phase_at
 from sopverify.methods.diagrams.witnesses import basis_witness, pair_witness, with_error
 from sopverify.problem.problem import Problem
+from sopverify.structs import replace
 
 Pair = tuple[Point, Point]
 

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
 
 from sopverify.circuit.angle import ZERO, Angle
 from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, local_steps
@@ -16,6 +14,7 @@ from sopverify.methods.diagrams.rules import isolate, round_slope, settle
 from sopverify.methods.diagrams.stand_ins import StandIns
 from sopverify.methods.diagrams.units import HALF_TURN, TURNS, Units
 from sopverify.problem.problem import Dilation
+from sopverify.structs import NamedTuple, dataclass
 
 _WATCH_EVERY = 7  # Counting nodes costs as much as a step. An odd period falls in with no gate pattern.
 

@@ -8,13 +8,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from sopverify.budget import DoesNotApply
 from sopverify.circuit.angle import Angle
 from sopverify.methods.diagrams.diagrams import Bdd, Diagrams
 from sopverify.methods.diagrams.slices import WeightedSum
 from sopverify.methods.diagrams.units import HALF_TURN, TURN, TURNS, Units
+from sopverify.structs import NamedTuple
 
 NO_PATHS: frozenset[int] = frozenset()
 

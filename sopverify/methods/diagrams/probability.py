@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +18,7 @@ from sopverify.methods.diagrams.pathsum import Formula, PathSum, TooManyPaths
 from sopverify.methods.diagrams.rules import settle
 from sopverify.methods.diagrams.units import HALF_TURN, TURNS
 from sopverify.problem.problem import Dilation
+from sopverify.structs import NamedTuple, replace
 
 _MAX_ENUMERATED = 14
 _SUMMAND_ROUNDING = PHASE_ROUNDING + LIBM + dot_error(1)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator
-from dataclasses import replace
 
 from sopverify.evidence.finding import Finding
 from sopverify.methods.diagrams.compare import Comparison
@@ -12,6 +11,7 @@ from sopverify.methods.diagrams.lowering import Lowering, ReducedSide
 from sopverify.methods.diagrams.pathsum import TooManyPaths
 from sopverify.methods.diagrams.witnesses import with_error
 from sopverify.problem.problem import Problem
+from sopverify.structs import replace
 
 FixedInputs = dict[int, int]
 """Values for some inputs. The others stay variables."""

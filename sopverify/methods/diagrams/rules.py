@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from sopverify.evidence.trace import Stage
 from sopverify.linalg.rounding import above
 from sopverify.methods.diagrams.pathsum import Formula, PathSum
 from sopverify.methods.diagrams.slices import Slices
 from sopverify.methods.diagrams.units import EIGHTH_TURN, HALF_TURN, QUARTER_TURN, TURN, TURN_BITS, TURNS
+from sopverify.structs import NamedTuple
 
 
 class Slope(NamedTuple):

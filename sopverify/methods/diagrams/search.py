@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
 
 from sopverify.budget import Budget, DoesNotApply, OutOfWork, TooLarge
 from sopverify.circuit.angle import Angle
@@ -23,6 +22,7 @@ from sopverify.methods.diagrams.witnesses import with_error
 from sopverify.methods.method import Task
 from sopverify.problem.problem import Problem
 from sopverify.problem.samples import bindings
+from sopverify.structs import dataclass, replace
 
 _FEWEST_NODES = 1 << 18
 _FIRST_NODES = 1 << 19

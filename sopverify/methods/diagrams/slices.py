@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from sopverify.methods.diagrams.diagrams import Bdd, Diagrams, Point
 from sopverify.methods.diagrams.units import TURN, TURN_BITS, TURNS
+from sopverify.structs import NamedTuple
 
 
 class Slices(NamedTuple):

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 from sopverify.budget import Budget
 from sopverify.evidence.witness import Witness
 from sopverify.problem.problem import Dilation, Problem
 from sopverify.problem.undoing import undone_after, undone_before
+from sopverify.structs import NamedTuple
 
 
 class Variant(NamedTuple):

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import gate
 from sopverify.circuit.model import Operation
 from sopverify.evidence.witness import Witness
+from sopverify.structs import replace
 
 Bits = Sequence[int]
 

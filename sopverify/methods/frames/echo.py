@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -25,6 +24,7 @@ from sopverify.methods.frames.rests import bare_rest, is_bare
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.simulation.events import Event
 from sopverify.simulation.probes import Probe, shown_by
+from sopverify.structs import replace
 
 _WIDTHS = range(17, 25)
 """Below these, a state vector goes through the circuits themselves quickly enough."""

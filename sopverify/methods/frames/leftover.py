@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from sopverify.methods.frames.pieces import Piece, one_wire_piece
 from sopverify.methods.frames.planes import spin_matrices
 from sopverify.methods.frames.steps import error_of
 from sopverify.methods.frames.sweep import Sweep
+from sopverify.structs import dataclass
 
 _NARROW = 12
 _BESIDE = 0.1

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from sopverify.budget import Budget
 from sopverify.linalg.paulis import Pauli
 from sopverify.linalg.rounding import above
@@ -15,6 +13,7 @@ from sopverify.methods.frames.steps import Advance, error_of
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.problem.problem import Dilation
 from sopverify.rotations.form import Form, identity_on
+from sopverify.structs import dataclass
 
 SMALL = 3e-4
 """Up to this angle a rotation may be missing, whatever the tolerance. Qiskit drops some of about 1e-4."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import combinations
 
@@ -24,6 +23,7 @@ from sopverify.linalg.rounding import above
 from sopverify.methods.frames.planes import Reals, orthogonals
 from sopverify.problem.problem import Dilation
 from sopverify.rotations.circuits import MAX_GATE_WIRES
+from sopverify.structs import dataclass, replace
 
 _BATCH = 4096
 _UNIT: Array = np.eye(4, dtype=np.complex128)

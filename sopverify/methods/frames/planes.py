@@ -10,13 +10,13 @@ from __future__ import annotations
 
 import math
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sopverify.circuit.matrices import Array
 from sopverify.rotations.form import Letters
+from sopverify.structs import NamedTuple
 
 Reals = NDArray[np.float64]
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
 
@@ -27,6 +26,7 @@ from sopverify.methods.frames.sweep import Sweep
 from sopverify.methods.frames.trace import stage_of
 from sopverify.methods.method import Rest, Task
 from sopverify.problem.problem import Dilation, Problem
+from sopverify.structs import dataclass, field, replace
 
 _COARSE = 2e-2
 """Stands for SMALL in a last try, if the tolerance allows."""

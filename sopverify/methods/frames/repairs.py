@@ -7,9 +7,7 @@ taken if it lets the sweep go further than any other.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +23,7 @@ from sopverify.methods.frames.steps import Advance, size_of
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.problem.problem import Dilation
 from sopverify.rotations.stack import Row
+from sopverify.structs import NamedTuple, replace
 
 _MAX_FAULTS = 12
 _MAX_GATES = 60

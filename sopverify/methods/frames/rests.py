@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 from sopverify.budget import Budget
 from sopverify.circuit.angle import PHASE_ROUNDING, Angle
@@ -20,6 +19,7 @@ from sopverify.methods.frames.pairing import Orientation
 from sopverify.methods.method import Rest
 from sopverify.problem.problem import Dilation, Problem
 from sopverify.simulation.ladders import gates_of
+from sopverify.structs import replace
 
 _ORIGIN = "the frame sweep"
 

@@ -10,12 +10,12 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Container, Sequence
-from typing import NamedTuple
 
 from sopverify.budget import Budget
 from sopverify.methods.frames.planes import CROSSES, ENTRIES, PLANES, PlaneTurn, Reals, matrix_of
 from sopverify.rotations.form import NOISE, QUARTER, Form
 from sopverify.rotations.stack import Row
+from sopverify.structs import NamedTuple
 
 _MAX_NODES = 600
 _LOOK_FURTHER = 4

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import combinations, groupby
 from operator import attrgetter, itemgetter
 
@@ -24,6 +23,7 @@ from sopverify.methods.frames.pieces import as_written
 from sopverify.methods.frames.repairs import Extra, repaired
 from sopverify.methods.frames.sweep import Sweep
 from sopverify.rotations.circuits import commutes_with_all
+from sopverify.structs import replace
 
 _MAX_CHOICES = 64
 _MAX_RESTS = 2

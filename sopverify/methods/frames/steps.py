@@ -13,7 +13,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +23,7 @@ from sopverify.linalg.rounding import LIBM, UNIT, above, product_error
 from sopverify.methods.frames.pieces import Piece
 from sopverify.methods.frames.planes import PLANES, SIGMA, PlaneTurn, Reals, spin_matrices
 from sopverify.rotations.form import Form
+from sopverify.structs import NamedTuple
 
 SETTLED: Reals = np.eye(3)
 """The pending gate of a wire that has none."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -14,6 +13,7 @@ from sopverify.linalg.checked import factors_of
 from sopverify.linalg.dense import frobenius
 from sopverify.linalg.rounding import product_error
 from sopverify.simulation.recipes import Action
+from sopverify.structs import dataclass
 
 _MAX_ACTION_WIDTH = 8
 

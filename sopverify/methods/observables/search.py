@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import chain
 from random import Random
@@ -23,6 +22,7 @@ from sopverify.simulation.events import Event
 from sopverify.simulation.experiments import with_growing_limits
 from sopverify.simulation.ladders import gates_of, to_z_basis
 from sopverify.simulation.probes import pauli_probe, shown_by
+from sopverify.structs import replace
 
 _ROUNDS = ((16, 1e-9), (256, 1e-9), (4096, 1e-8), (1 << 16, 1e-7))
 """The most terms, and the smallest coefficient, that each round allows."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 from sopverify.circuit.angle import PHASE_ROUNDING
 from sopverify.evidence.finding import Finding
@@ -14,6 +14,7 @@ from sopverify.packed.copying import copy_of
 from sopverify.packed.rounding import EIGHTH_TURNS
 from sopverify.packed.rules import Reducer
 from sopverify.problem.problem import Problem
+from sopverify.structs import NamedTuple
 
 _TO_FLOAT = 8
 """More roundings than lie between an exact deficit or an mpmath number and a bound. `**` counts as four."""

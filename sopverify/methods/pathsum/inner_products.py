@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from sopverify.budget import Budget
 from sopverify.calculus.scalar import Scalar
@@ -22,6 +22,7 @@ from sopverify.packed.rules import Reducer
 from sopverify.packed.summation import value_of, weight_of
 from sopverify.packed.term import PackedTerm
 from sopverify.problem.problem import Dilation
+from sopverify.structs import NamedTuple
 
 
 class Channel(NamedTuple):

@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -26,6 +25,7 @@ from sopverify.packed.rounding import EIGHTH_TURNS, nearest_eighth, noise_for
 from sopverify.packed.rules import Reducer
 from sopverify.packed.term import PackedTerm
 from sopverify.problem.problem import Problem
+from sopverify.structs import replace
 
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term

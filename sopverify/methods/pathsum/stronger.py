@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from sopverify.problem.problem import Dilation, Problem
+from sopverify.structs import replace
 
 
 def without_unseen_gates(problem: Problem) -> Problem:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from sopverify.circuit.logic import Logic
 from sopverify.read import limits
@@ -11,6 +11,7 @@ from sopverify.read.classical import values
 from sopverify.read.classical.values import Array, RegisterSlice, Type, Value
 from sopverify.read.classical.words import Word
 from sopverify.read.refusal import Refusal
+from sopverify.structs import NamedTuple
 
 Item = TypeVar("Item")
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import NamedTuple
 
 from sopverify.circuit.angle import ONE, PI, ZERO, Angle
 from sopverify.circuit.logic import Logic
 from sopverify.read import limits
 from sopverify.read.refusal import Refusal
+from sopverify.structs import NamedTuple
 
 _BITS_PER_DIGIT = math.log2(10)
 _SMALLEST_DIVISOR = 1e-60  # Far above the rounding with which `Angle` evaluates its atoms.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias, cast
+from typing import TypeAlias, cast
 
 from sopverify.circuit import logic
 from sopverify.circuit.angle import ONE, PI, ZERO, Angle
@@ -14,6 +14,7 @@ from sopverify.read.classical import reals, words
 from sopverify.read.classical.reals import Weighted
 from sopverify.read.classical.words import Word, WordKind
 from sopverify.read.refusal import Refusal, counted
+from sopverify.structs import NamedTuple
 
 UNSIZED_WIDTH = 64
 """Stands in where a type has no width, and one is needed."""

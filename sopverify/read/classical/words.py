@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from sopverify.circuit.logic import FALSE, TRUE, Logic, all_of, any_of, negation, parity_of
 from sopverify.read import limits
+from sopverify.structs import NamedTuple
 
 WordKind = Literal["bit", "uint", "int", "angle"]
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 from sopverify.circuit.angle import PI, Angle
 from sopverify.circuit.gates import GATES, gate
@@ -14,6 +13,7 @@ from sopverify.read import limits, listing, modifiers, paulis, repeats
 from sopverify.read.builder import Builder
 from sopverify.read.doubles import real_of
 from sopverify.read.refusal import Refusal, suggestion
+from sopverify.structs import NamedTuple
 
 _ANY = -1
 _GATES = {

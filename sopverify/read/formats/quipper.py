@@ -6,7 +6,6 @@ A classical wire is a qubit that has been measured, so classical gates and contr
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from sopverify.circuit.gates import gate
 from sopverify.circuit.model import MEASURE, RESET, Circuit, Operation
@@ -14,6 +13,7 @@ from sopverify.read import limits, listing, modifiers, rewiring
 from sopverify.read.builder import Builder
 from sopverify.read.formats.quipper_syntax import MAIN, Name, QuipperStatement, Routine, parse
 from sopverify.read.refusal import Refusal
+from sopverify.structs import NamedTuple
 
 _OPPOSITES = {"Init0": "Term0", "Init1": "Term1", "Term0": "Init0", "Term1": "Init1"}
 

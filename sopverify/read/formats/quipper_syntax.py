@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from sopverify.circuit.angle import PI, Angle
 from sopverify.circuit.gates import gate
@@ -14,6 +12,7 @@ from sopverify.read import listing, modifiers
 from sopverify.read.builder import Builder
 from sopverify.read.doubles import real_of
 from sopverify.read.refusal import Refusal, suggestion
+from sopverify.structs import NamedTuple, dataclass, field
 
 Name = tuple[str, str]
 """A subroutine's name and shape."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
 from typing import Any
 
 import stim
@@ -18,6 +17,7 @@ from sopverify.read.builder import Builder
 from sopverify.read.formats.stim_gates import Instruction, parsed
 from sopverify.read.listing import CUT_OFF, building, whole_number
 from sopverify.read.refusal import Refusal
+from sopverify.structs import dataclass, field
 
 _BRACE = re.compile(r"\s*(?:\}|REPEAT(?:\[[^\]]*\])?\s+([^\s{#]+)\s*\{)", re.IGNORECASE)
 _MOST_TO_SIMULATE = 10**11

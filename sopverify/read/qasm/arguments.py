@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import combinations
-from typing import NamedTuple
 
 from sopverify.read.classical import indexing, values
 from sopverify.read.classical.flow import Variable
@@ -13,6 +12,7 @@ from sopverify.read.qasm import nodes
 from sopverify.read.qasm.evaluator import Evaluator, root_name
 from sopverify.read.qasm.scope import Scope, Symbol
 from sopverify.read.refusal import Refusal, counted
+from sopverify.structs import NamedTuple
 
 _REFERENCES = ("readonly", "mutable")
 

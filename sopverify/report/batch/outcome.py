@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from sopverify.decide.result import Result, Verdict
@@ -16,6 +15,7 @@ from sopverify.report.records import SCHEMA, Record, error_record, result_record
 from sopverify.report.web.excerpts import Excerpt, excerpts_of
 from sopverify.report.wording import counted, line_numbers
 from sopverify.status import STATUS_OF_VERDICT, Status
+from sopverify.structs import dataclass, field, replace
 
 Grade = Literal["crash", "not_equivalent", "error", "unknown", "equivalent"]
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 from itertools import chain, islice
-from typing import NamedTuple
 
 from sopverify.circuit.angle import UNDEFINED, Angle
 from sopverify.circuit.logic import Logic
 from sopverify.circuit.model import ASSIGN, MEASURE, Circuit, Operation
 from sopverify.decide.result import Result
 from sopverify.report.comparison import size_words
+from sopverify.structs import NamedTuple
 
 _FIRST_LINES = 30
 _CONTEXT = 5

@@ -5,10 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from itertools import accumulate
-from typing import NamedTuple
 
 from sopverify.circuit.model import MEASURE, RESET
 from sopverify.report.web.excerpts import DrawnGate, Excerpt
+from sopverify.structs import NamedTuple
 
 _ROW = 44
 _CHARACTER = 7

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from itertools import groupby
-from typing import NamedTuple
 
 from markupsafe import Markup, escape
 
 from sopverify.calculus.text import MARK_OFF, MARK_ON
+from sopverify.structs import NamedTuple
 
 _MAX_LENGTH = 4000
 _UNBROKEN = 30

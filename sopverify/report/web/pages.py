@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -29,6 +28,7 @@ from sopverify.report.web import figures
 from sopverify.report.web.excerpts import Excerpt
 from sopverify.report.web.mathml import typeset
 from sopverify.report.witnesses import told_apart
+from sopverify.structs import replace
 from sopverify.zh.from_term import diagram_of
 from sopverify.zh.svg import format_svg
 
