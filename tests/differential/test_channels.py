@@ -8,7 +8,8 @@ import pytest
 
 from tests.oracle import Op, Program, random_program
 from tests.soak import mutations, rewrites
-from tests.soak.cases import random_case, random_moves, random_source, rewritten
+from tests.soak.cases import random_moves, random_source, rewritten
+from tests.soak.families import case_of
 
 BOTH_VERDICTS = {"equivalent", "not_equivalent"}
 
@@ -66,5 +67,5 @@ def test_dynamic_clifford_t_under_each_combination_of_options(check, start, obse
 
 @pytest.mark.parametrize("first_seed", [0, 30])
 def test_a_slice_of_the_campaign_holds_no_false_claim(check, first_seed):
-    kinds = check(map(random_case, range(first_seed, first_seed + 30)), must_decide=False)
+    kinds = check((case_of(seed, "small") for seed in range(first_seed, first_seed + 30)), must_decide=False)
     assert set(kinds) >= BOTH_VERDICTS

@@ -27,6 +27,9 @@ def parse_arguments():
     parser.add_argument("--minutes", type=float, help="how long to run")
     parser.add_argument("--seed", type=int, default=0, help="the first case's; the others follow on")
     parser.add_argument("--family", choices=FAMILIES, help="draw only this kind of pair")
+    parser.add_argument(
+        "--each-method", type=int, default=4, metavar="N", help="judge every method alone in one case of N"
+    )
     parser.add_argument("--jobs", type=int, default=1, help="processes to run at once")
     parser.add_argument("--timeout", type=float, default=10, help="seconds for one comparison")
     parser.add_argument("--shrink", type=float, default=20, help="seconds to shrink each kind of failure")
@@ -45,7 +48,8 @@ def run_job(job, arguments):
     cases = arguments.cases or (None if arguments.minutes else 1000)
     outcomes = {}
     for seed in itertools.islice(itertools.count(arguments.seed), job, cases, arguments.jobs):
-        outcomes[seed] = judge(case_of(seed, arguments.family), arguments.timeout)._replace(detail="")
+        case = case_of(seed, arguments.family, arguments.each_method)
+        outcomes[seed] = judge(case, arguments.timeout)._replace(detail="")
         if outcomes[seed].failed:
             print(f"seed {seed} failed: {outcomes[seed].kind}", file=sys.stderr, flush=True)
         now = time.monotonic()
@@ -87,9 +91,8 @@ def main():
     print_summary(outcomes, seeds_by_kind, time.monotonic() - start)
     for kind, (seed, *_) in seeds_by_kind.items():
         if outcomes[seed].failed or (arguments.show and arguments.show in kind):
-            text = describe(
-                case_of(seed, arguments.family), outcomes[seed], arguments.timeout, arguments.shrink
-            )
+            case = case_of(seed, arguments.family, arguments.each_method)
+            text = describe(case, outcomes[seed], arguments.timeout, arguments.shrink)
             print(f"\n=== --seed {seed} --cases 1: {text}", flush=True)
     return int(any(outcome.failed for outcome in outcomes.values()))
 

@@ -143,7 +143,7 @@ def random_case(seed):
         prefers_qasm2=rng.random() < 0.5,
         writes_witness=rng.random() < 0.1,
     )
-    return replace(with_random_fault(rng, case, gates), asks_each_method=seed % 4 == 0)
+    return with_random_fault(rng, case, gates)
 
 
 def _with_random_options(rng, case):

@@ -1,6 +1,7 @@
 """The kinds of pair that the campaign draws, and how often."""
 
 import random
+from dataclasses import replace
 
 from tests.soak.cases import random_case
 from tests.soak.loops import loop_case
@@ -18,7 +19,10 @@ FAMILIES = {
 """For each, the function from a seed to a case, and its weight."""
 
 
-def case_of(seed, family=None):
+def case_of(seed, family=None, each_method=4):
+    """In one case of `each_method`, every method is to be judged on its own too."""
+    rng = random.Random(f"family {seed}")
     draws, weights = zip(*FAMILIES.values(), strict=True)
-    draw = FAMILIES[family][0] if family else random.Random(f"family {seed}").choices(draws, weights)[0]
-    return draw(seed)
+    mixed = rng.choices(draws, weights)[0]
+    case = FAMILIES[family][0](seed) if family else mixed(seed)
+    return replace(case, asks_each_method=rng.random() * each_method < 1)

@@ -18,7 +18,7 @@ def question_case(seed):
         case = _drawn(rng)
         try:
             if min(chances(case.a, case.b, **case.options, values={"alpha": 1, "beta": 2.2})) > RARE:
-                return replace(case, asks_each_method=seed % 2 == 0)
+                return case
         except Refused:
             if not case.finds_layout and not case.story[-1].startswith("nudged") and rng.random() < 0.3:
                 return case

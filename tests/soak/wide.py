@@ -49,7 +49,6 @@ def wide_case(seed):
         {"layout": (tuple(initial), tuple(final))},
         core.tolerance,
         story=(*core.story, f"hidden in {width} qubits", recompile.__name__.lstrip("_")),
-        asks_each_method=rng.random() < 0.5,
         core=core,
         slack=0.0 if recompile is _rewritten else QISKIT_SLACK,
     )
