@@ -1,4 +1,4 @@
-"""The command line, which imports what does the work only when it is needed. Start with `equiv`."""
+"""The command line, which imports what does the work only when it is needed. Start with `process`."""
 
 from __future__ import annotations
 

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 import click
 
 from sopverify.cli import options as shared
+from sopverify.cli.flags import given
 from sopverify.cli.help import Command
 from sopverify.cli.session import Session
 from sopverify.errors import InputError
@@ -110,7 +111,7 @@ def batch(
     from sopverify.report.batch.reporter import Reporter
 
     compiler = None if command is None else Compiler.parse(command, keep)
-    pairs = all_pairs(before, after, shared.given(settings), compiler is not None, keep)[shard]
+    pairs = all_pairs(before, after, given(settings), compiler is not None, keep)[shard]
     tally = Tally([pair.name for pair in pairs], allow_unknown)
     reporter = Reporter(tally, json=as_json, **reports)
     with Runner(job_count(jobs, len(pairs)), compiler, scheduler, proofs) as runner, reporter:

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 import click
 
 from sopverify.cli import options as shared
+from sopverify.cli.flags import options_from
 from sopverify.cli.help import Command
 from sopverify.cli.session import Session
 from sopverify.errors import InputError
@@ -43,7 +44,7 @@ def check(session: Session, /, proof: str, a: str, b: str, as_json: bool, **sett
     """
     if [proof, a, b].count("-") > 1:
         raise InputError("several files are standard input", "Give - for at most one of them.")
-    session.begin(shared.options_from(settings))
+    session.begin(options_from(settings))
     with session.time_limit():
         from sopverify.commands.check import check as check_proof
         from sopverify.commands.check import opened

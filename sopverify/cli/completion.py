@@ -7,7 +7,8 @@ import sys
 import click
 from click.shell_completion import get_completion_class
 
-from sopverify.cli.group import COMPLETION_VARIABLE, PROGRAM, program
+from sopverify.cli.flags import COMPLETION_VARIABLE
+from sopverify.cli.group import PROGRAM, program
 from sopverify.cli.help import Command
 from sopverify.report.terminal import write
 

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import os
 import sys
+from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 import click
 
 from sopverify import __version__
+from sopverify.cli.flags import COMPLETION_VARIABLE
 from sopverify.cli.help import Command
+from sopverify.cli.session import Session
 from sopverify.errors import InputError
 from sopverify.report.terminal import write
 
 PROGRAM = "sopverify"
-COMPLETION_VARIABLE = "_SOPVERIFY_COMPLETE"
 
 _COMMANDS = ("equiv", "check", "reduce", "simulate", "batch", "shrink", "completion")
 _EXAMPLES = """\
@@ -71,7 +75,27 @@ def program(ctx: click.Context) -> None:
         ctx.fail(f"Missing COMMAND: one of {', '.join(_COMMANDS)}.")
 
 
-def as_input_error(error: click.UsageError, command_path: str) -> InputError:
+def dispatch(argv: Sequence[str], session: Session) -> None:
+    """Does without click's `main`, which gives status 1 for a broken pipe and takes EOFError for Ctrl-C."""
+    if instruction := os.environ.get(COMPLETION_VARIABLE):
+        from click.shell_completion import shell_complete
+
+        if shell_complete(program, {}, PROGRAM, COMPLETION_VARIABLE, instruction):
+            raise InputError(f"{COMPLETION_VARIABLE} is set to {instruction!r}", "Unset it.")
+        return
+    context = None
+    try:
+        with (
+            suppress(click.exceptions.Exit),
+            program.make_context(PROGRAM, list(argv), obj=session) as context,
+        ):
+            program.invoke(context)
+    except click.UsageError as error:
+        command = context and context.invoked_subcommand
+        raise _as_input_error(error, f"{PROGRAM} {command}" if command else PROGRAM) from None
+
+
+def _as_input_error(error: click.UsageError, command_path: str) -> InputError:
     """Bad usage, with the nearest name or else the help as its remedy."""
     remedy = f"See '{command_path} --help'."
     if not isinstance(error, click.NoSuchOption):

@@ -10,10 +10,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
-import click
-
 from sopverify.budget import GaveUp
-from sopverify.cli.group import COMPLETION_VARIABLE, PROGRAM, as_input_error, program
+from sopverify.cli.flags import COMPLETION_VARIABLE, plain_equiv
 from sopverify.cli.session import Session
 from sopverify.errors import InputError
 from sopverify.report import failures
@@ -65,20 +63,10 @@ def run(argv: Sequence[str], started: float) -> NoReturn:
 
 
 def _dispatch(argv: Sequence[str], session: Session) -> None:
-    """Does without click's `main`, which gives status 1 for a broken pipe and takes EOFError for Ctrl-C."""
-    if instruction := os.environ.get(COMPLETION_VARIABLE):
-        from click.shell_completion import shell_complete
+    if not os.environ.get(COMPLETION_VARIABLE) and (parameters := plain_equiv(argv)):
+        from sopverify.cli.one_pair import run_equiv
 
-        if shell_complete(program, {}, PROGRAM, COMPLETION_VARIABLE, instruction):
-            raise InputError(f"{COMPLETION_VARIABLE} is set to {instruction!r}", "Unset it.")
-        return
-    context = None
-    try:
-        with (
-            suppress(click.exceptions.Exit),
-            program.make_context(PROGRAM, list(argv), obj=session) as context,
-        ):
-            program.invoke(context)
-    except click.UsageError as error:
-        command = context and context.invoked_subcommand
-        raise as_input_error(error, f"{PROGRAM} {command}" if command else PROGRAM) from None
+        run_equiv(session, **parameters)
+    from sopverify.cli.group import dispatch
+
+    dispatch(argv, session)

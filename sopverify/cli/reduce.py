@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import click
 
 from sopverify.cli import options as shared
+from sopverify.cli.flags import options_from
 from sopverify.cli.help import Command
 from sopverify.cli.session import Session
 from sopverify.errors import InputError
@@ -70,7 +71,7 @@ def reduce(
     if prints_term_alone and as_json:
         raise InputError("the term and --json both need standard output", "Add --output FILE.")
     refuse_to_overwrite([path or "", html or ""], [file])
-    session.begin(shared.options_from(settings))
+    session.begin(options_from(settings))
     page, asides = page_for(sys.stdout), ""
     with session.time_limit():
         source = session.read(file)

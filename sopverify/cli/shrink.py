@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import click
 
 from sopverify.cli import options as shared
+from sopverify.cli.flags import given, options_from
 from sopverify.cli.help import Command
 from sopverify.cli.session import Session
 from sopverify.report.destination import refuse_to_overwrite
@@ -75,7 +76,7 @@ def shrink(
     from sopverify.shrink.shrinker import DEFAULT_TIMEOUT, Shrinker
     from sopverify.worker.process import Worker
 
-    session.begin(shared.options_from({"timeout": DEFAULT_TIMEOUT} | shared.given(settings)))
+    session.begin(options_from({"timeout": DEFAULT_TIMEOUT} | given(settings)))
     compiler = Compiler.parse(command, None)
     outcome.check_destination(output)
     with TemporaryDirectory(ignore_cleanup_errors=True) as scratch, closing(Worker()) as worker:

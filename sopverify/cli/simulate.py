@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 import click
 
 from sopverify.cli import options as shared
+from sopverify.cli.flags import options_from
 from sopverify.cli.help import Command
 from sopverify.cli.session import Session
 from sopverify.report.records import json_line
@@ -45,7 +46,7 @@ def simulate(
     - is standard input.
     The first character of BITS is the first qubit: the reverse of Qiskit's order.
     """
-    session.begin(shared.options_from(settings))
+    session.begin(options_from(settings))
     with session.time_limit():
         source = session.read(file)
         from sopverify.commands.simulate import simulate as simulate_source

@@ -107,7 +107,7 @@ def test_small_pair_imports_nothing_heavy():
     ran = subprocess.run(command, capture_output=True, text=True, env=environment(), check=True)
     imported = {line.rpartition("|")[2].strip() for line in ran.stderr.splitlines()}
     assert "sopverify.commands.compare" in imported
-    assert not imported & {"sopverify.cli.batch", "sopverify.cli.reduce", "click.shell_completion"}
+    assert not imported & {"sopverify.cli.batch", "sopverify.cli.reduce", "click", "dataclasses", "inspect"}
     assert not imported & {"rich", "numpy", "qiskit", "openqasm3", "mpmath", "psutil", "distributed"}
     assert not imported & {"json", "random"}
     unused = {"decide.one_circuit", "evidence.witness", "problem.selection", "read.qasm.arguments"}
