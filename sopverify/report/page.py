@@ -34,7 +34,7 @@ def inert(text: str) -> str:
 class Span(NamedTuple):
     text: str
     style: str = ""
-    """A style as rich names it."""
+    """Words such as "bold red", of those that `terminal` has a code for."""
 
 
 Cell = Span | str

@@ -6,9 +6,20 @@ import os
 from typing import TextIO
 
 from sopverify.errors import InputError
-from sopverify.report.page import UNLIMITED, Page, inert
+from sopverify.report.page import UNLIMITED, Page, Span, inert
 
 _USUAL_WIDTH = 80
+_CODES = {
+    "bold": 1,
+    "dim": 2,
+    "underline": 4,
+    "red": 31,
+    "green": 32,
+    "yellow": 33,
+    "magenta": 35,
+    "cyan": 36,
+}
+"""The number that selects each word of a style, in ECMA-48."""
 
 
 def width_of(stream: TextIO) -> int:
@@ -31,22 +42,27 @@ def show(page: Page, stream: TextIO) -> None:
 
 def styled(page: Page, stream: TextIO) -> str:
     """The text of the page, with the colours that `stream` takes."""
-    wants_colour = (stream.isatty() or os.environ.get("FORCE_COLOR")) and not os.environ.get("NO_COLOR")
-    if not (wants_colour and page.lines):
+    if not _takes_colour(stream):
         return str(page)
-    # Importing rich takes longer than deciding a small pair, so plain output does without it.
-    from rich.console import Console
-    from rich.segment import Segment, Segments
+    return "".join("".join(map(_painted, line)) + "\n" for line in page.lines)
 
-    console = Console(file=stream)
-    segments = [
-        Segment(text, console.get_style(style) if style else None)
-        for line in page.lines
-        for text, style in (*line, ("\n", ""))
-    ]
-    with console.capture() as capture:
-        console.print(Segments(segments), crop=False, end="")
-    return capture.get()
+
+def _takes_colour(stream: TextIO) -> bool:
+    setting = os.environ.get
+    if (
+        setting("NO_COLOR")
+        or setting("TERM", "").lower() in ("dumb", "unknown")
+        or setting("TTY_COMPATIBLE") == "0"
+    ):
+        return False
+    return bool(setting("FORCE_COLOR", stream.isatty()))
+
+
+def _painted(span: Span) -> str:
+    """As rich would write it. Importing its console takes half as long as a whole small comparison."""
+    if not (span.style and span.text):
+        return span.text
+    return f"\x1b[{';'.join(str(_CODES[word]) for word in span.style.split())}m{span.text}\x1b[0m"
 
 
 def write(text: str, stream: TextIO) -> None:
