@@ -46,7 +46,7 @@ Report = Finding | Ending
 
 
 class _Interrupted(BaseException):
-    """Ends a step from inside a method, which must not take it for the end of a share of its own."""
+    """Ends a stint from inside a method, which must not take it for the end of a share of its own."""
 
 
 class Attempt:
@@ -92,7 +92,7 @@ class Attempt:
                 yield report
         except _Interrupted as interruption:
             if interruption.args[0] is not self:
-                raise  # This attempt runs inside another, whose step has ended.
+                raise  # This attempt runs inside another, whose stint has ended.
             self._reports, self._own, self.wasted = None, self._outer.in_instalments(self._ask), work
 
     def _ask(self, spent: float) -> float:

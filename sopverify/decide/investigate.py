@@ -66,8 +66,7 @@ def _gather(
             progress(f"Trying {METHODS[name].title}")
 
     features = features_of(task)
-    names = [name for name in allowed if task.problem.postselects in METHODS[name].takes]
-    names = [name for name in names if METHODS[name].applies(features)]
+    names = [name for name in allowed if METHODS[name].applies(features)]
     methods = {name: partial(findings_of, name, task, allowed) for name in names}
     return dossier.gather(run(schedule(features, names), methods, budget, announce, may_fork), budget)
 

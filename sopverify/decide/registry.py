@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from importlib import import_module
 
-from sopverify.budget import Budget, DoesNotApply
+from sopverify.budget import Budget
 from sopverify.decide.features import Features
 from sopverify.evidence.finding import Finding
 from sopverify.methods.method import Rest, Search, Task
@@ -17,13 +17,15 @@ class Method(NamedTuple):
     """What reports call it."""
     home: str
     """Its `Search`, as "module:function" under `sopverify.methods`. It is imported when it first runs."""
-    applies: Callable[[Features], bool] = lambda _: True
+    needs: Callable[[Features], bool] = lambda _: True
     takes: frozenset[bool] = frozenset({False})
     """The values of `Problem.postselects` that it can take. Most would misread a map that is no channel."""
 
+    def applies(self, features: Features) -> bool:
+        return features.postselects in self.takes and self.needs(features)
+
     def search(self, task: Task, budget: Budget) -> Iterator[Finding | Rest]:
-        if task.problem.postselects not in self.takes:
-            raise DoesNotApply
+        """Only for a task that it applies to."""
         module, function = self.home.split(":")
         search: Search = getattr(import_module(f"sopverify.methods.{module}"), function)
         return search(task, budget)

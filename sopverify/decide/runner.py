@@ -1,6 +1,6 @@
-"""Runs the steps of a schedule, and reports in the order of the steps.
+"""Runs the stints of a schedule, and reports in the order of the stints.
 
-Children work ahead on the spare cores, but what they find waits until every earlier step has ended. So the
+Children work ahead on the spare cores, but what they find waits until every earlier stint has ended. So the
 reports are those that one core would give, however fast or busy the machine is.
 """
 
@@ -18,60 +18,60 @@ from sopverify.decide.schedule import Stint
 
 Progress = Callable[[str], None]
 
-_STEPS_AHEAD = 200
+_STINTS_AHEAD = 200
 _PATIENCE = 0.2
-"""Of the time limit. A step that takes longer is stuck in a native call, and holds up the rest no more."""
+"""Of the time limit. A stint that takes longer is stuck in a native call, and holds up the rest no more."""
 
 
 def run(
-    steps: Iterable[Stint], methods: Mapping[str, Work], budget: Budget, progress: Progress, may_fork: bool
+    stints: Iterable[Stint], methods: Mapping[str, Work], budget: Budget, progress: Progress, may_fork: bool
 ) -> Generator[tuple[str, Report]]:
     """Each report with the name of its method. Closing the generator stops the methods that still run."""
     attempts = {name: Attempt(work, budget) for name, work in methods.items()}
-    steps = _unended(steps, attempts)
-    for step in steps:
-        if may_fork and not step.is_opener and len(attempts) > 1:
+    stints = _unended(stints, attempts)
+    for stint in stints:
+        if may_fork and not stint.is_opener and len(attempts) > 1:
             from sopverify.decide.children import can_fork
 
             if can_fork():
                 may_fork = False  # If the system refuses a child, the methods that are left take turns.
-                yield from _in_children(chain([step], steps), attempts, budget, progress)
+                yield from _in_children(chain([stint], stints), attempts, budget, progress)
                 budget.spend(0)
                 continue
-        attempt = attempts[step.method]
-        work = step.work if len(attempts) > 1 else math.inf
+        attempt = attempts[stint.method]
+        work = stint.work if len(attempts) > 1 else math.inf
         # Here a method cannot be paused. Starting it again with twice the work costs a constant factor.
         if work >= 2 * attempt.wasted:
-            progress(step.method)
+            progress(stint.method)
             for report in attempt.within(work):
                 if isinstance(report, Ending):
-                    del attempts[step.method]
-                yield step.method, report
-                if step.is_opener:
+                    del attempts[stint.method]
+                yield stint.method, report
+                if stint.is_opener:
                     break
         budget.spend(0)
 
 
-def _unended(steps: Iterable[Stint], attempts: Mapping[str, Attempt]) -> Iterator[Stint]:
-    for step in steps:
+def _unended(stints: Iterable[Stint], attempts: Mapping[str, Attempt]) -> Iterator[Stint]:
+    for stint in stints:
         if not attempts:
             return
-        if step.method in attempts:
-            yield step
+        if stint.method in attempts:
+            yield stint
 
 
 class _Turn:
-    """A step that a child takes, with what it has said and that was not yet passed on."""
+    """A stint that a child takes, with what it has said and that was not yet passed on."""
 
-    def __init__(self, step: Stint) -> None:
-        self.step = step
+    def __init__(self, stint: Stint) -> None:
+        self.stint = stint
         self.reports: deque[Report] = deque()
         self.spent = 0.0
         self.has_begun = self.is_over = False
 
 
 def _in_children(
-    steps: Iterator[Stint], attempts: dict[str, Attempt], budget: Budget, progress: Progress
+    stints: Iterator[Stint], attempts: dict[str, Attempt], budget: Budget, progress: Progress
 ) -> Generator[tuple[str, Report]]:
     from sopverify.decide.children import Children, NoChild, core_count
 
@@ -80,25 +80,25 @@ def _in_children(
     cores, patience = core_count(), _PATIENCE * budget.remaining()
     with suppress(NoChild), Children(attempts, budget) as children:
         while budget.remaining():
-            for turn in chain(list(turns), _added(steps, turns)):
-                name = turn.step.method
+            for turn in chain(list(turns), _added(stints, turns)):
+                name = turn.stint.method
                 if len(busy) >= cores:
                     break
                 if name not in attempts and not turn.has_begun:
                     turn.is_over = True
                 elif not turn.has_begun and name not in busy:
                     busy[name], turn.has_begun = turn, True
-                    children.advance(name, turn.step.work)
+                    children.advance(name, turn.stint.work)
             while turns and (turns[0].reports or turns[0].is_over):
                 if turns[0].reports:
-                    yield turns[0].step.method, turns[0].reports.popleft()
+                    yield turns[0].stint.method, turns[0].reports.popleft()
                 else:
                     budget.spend(turns.popleft().spent)
             if not busy:
                 if not attempts and not turns:
                     return
                 continue
-            progress(turns[0].step.method)
+            progress(turns[0].stint.method)
             is_held_up = any(turn.reports for turn in turns)
             seconds = min(patience if is_held_up else math.inf, budget.remaining())
             if message := children.receive(busy, seconds):
@@ -115,13 +115,13 @@ def _in_children(
     yield from _withheld(turns)
 
 
-def _added(steps: Iterator[Stint], turns: deque[_Turn]) -> Iterator[_Turn]:
-    while len(turns) < _STEPS_AHEAD and (step := next(steps, None)):
-        turns.append(_Turn(step))
+def _added(stints: Iterator[Stint], turns: deque[_Turn]) -> Iterator[_Turn]:
+    while len(turns) < _STINTS_AHEAD and (stint := next(stints, None)):
+        turns.append(_Turn(stint))
         yield turns[-1]
 
 
 def _withheld(turns: Iterable[_Turn]) -> Iterator[tuple[str, Report]]:
     for turn in turns:
         while turn.reports:
-            yield turn.step.method, turn.reports.popleft()
+            yield turn.stint.method, turn.reports.popleft()

@@ -24,7 +24,7 @@ _QUICKEST_PASS = 12
 _FIRST_ROUND = 0.03 * SECOND
 """Several times the cost of starting a child process."""
 _GROWTH = 1.3
-"""An answer waits for the steps before it in its round, so a round adds only this factor to the work."""
+"""An answer waits for the stints before it in its round, so a round adds only this factor to the work."""
 _FAVOURED = 4
 """The share of a method that suits the pair, where the others have 1."""
 _FEW_WIRES = 10

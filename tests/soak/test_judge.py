@@ -46,8 +46,6 @@ def test_claims_about_one_rotation(monkeypatch, angle, claims, kind):
 def test_a_false_finding_is_caught_though_another_method_answers_first(monkeypatch):
     case = Case(program(1, []), program(1, [Op("x", (0,))]), asks_each_method=True)
     assert {"miter", "blocks", "dense"} <= set(judge.judge(case).methods)
-    liar = SimpleNamespace(
-        title="", takes={False}, applies=lambda _: True, search=lambda *_: [Finding(upper=0.5)]
-    )
+    liar = SimpleNamespace(title="", applies=lambda _: True, search=lambda *_: [Finding(upper=0.5)])
     monkeypatch.setitem(METHODS, "liar", liar)
     assert judge.judge(case).kind == "wrong upper bound (liar alone)"
