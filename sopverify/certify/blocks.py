@@ -11,7 +11,8 @@ from sopverify.certify.plain import by_bare_wires, drop_unseen, parts_of
 from sopverify.circuit.angle import Angle
 from sopverify.fuse.blocks import Block, Fused
 from sopverify.fuse.single import flattened
-from sopverify.linalg.dense import IDENTITY, dagger
+from sopverify.linalg.dense import dagger
+from sopverify.linalg.plain import UNIT
 from sopverify.methods.blocks.closing import Closing
 from sopverify.methods.blocks.factor import A, B, Factor, joined
 from sopverify.methods.blocks.frontier import Move
@@ -41,7 +42,7 @@ def by_blocks(draft: ProofDraft, budget: Budget, finish: Tactic) -> bool:
         return False
     _Replay(draft, closing.middle, views).run()
     drop_unseen(draft)
-    widest = max((len(one.part.entries) + max(map(len, one.part.zeros)) for one in closing.closed), default=1)
+    widest = max((one.part.width for one in closing.closed), default=1)
     for part in list(parts_of(draft)):
         if part.width <= max(1, widest):
             part.remove_from(draft)
@@ -109,7 +110,7 @@ class _Replay:
         draft, (starts_a, starts_b) = self._draft, self._starts
         a = draft.pair.sides[A]
         of_a, of_b = (self._traced(side, move.blocks_of(side)) for side in (A, B))
-        if move.rule == PAIR and any(factor.matrix is IDENTITY for factor in move.made):
+        if move.rule == PAIR and any(factor.unitary is UNIT for factor in move.made):
             self._move_phase_to_copy(move, of_b)
         for factor in move.used:
             if (edge := starts_a[factor.wires[A][0]]) in a.zeros:
@@ -181,7 +182,7 @@ class _Replay:
             *(block for move in middle.moves for block in move.blocks_of(side)),
         }
         measured = [link.wires[side] for link in middle.part.exits if link.is_classical]
-        bases = {wire: fused.tails[wire].matrix for wire in measured}
+        bases = {wire: fused.tails[wire].unitary for wire in measured}
         last: dict[int, int] = {}
         for block in reversed(fused.blocks):
             if block not in others:

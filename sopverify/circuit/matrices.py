@@ -5,16 +5,17 @@ from __future__ import annotations
 import cmath
 import math
 from functools import lru_cache
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import FLIP, GATES, HADAMARD, PHASE, Step, local_steps
 from sopverify.circuit.model import Operation
 
-Array = NDArray[np.complex128]
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+Array: TypeAlias = "NDArray[np.complex128]"
 
 STEP_ROUNDING = 1e-14
 """A bound on the operator-norm error that one step adds to a state, or to a matrix of up to 128 rows.
@@ -53,6 +54,8 @@ def matrix_of(operation: Operation) -> Array:
 
 @lru_cache(maxsize=1 << 14)
 def _matrix(name: str, angles: tuple[Angle, ...], controls: tuple[int, ...]) -> Array:
+    import numpy as np
+
     width = GATES[name].qubit_count + len(controls)
     matrix = np.eye(1 << width, dtype=np.complex128)
     for step in local_steps(name, angles, controls):

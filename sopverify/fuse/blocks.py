@@ -8,7 +8,7 @@ from sopverify.circuit.angle import ZERO, Angle
 from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import Operation
 from sopverify.fuse.single import Single
-from sopverify.linalg.dense import Product, dagger, factored
+from sopverify.linalg.small import Matrix, Product, as_array, dagger, factored
 from sopverify.problem.problem import Dilation
 from sopverify.structs import NamedTuple, dataclass, field
 
@@ -53,14 +53,14 @@ Piece = Gates | Exchange | Share
 
 @dataclass(slots=True, eq=False)
 class Block:
-    """`matrix` on the wires after the controls, when the controls hold their values.
+    """`unitary` on the wires after the controls, when the controls hold their values.
 
     A block with an `angle`, which has free parameters, is instead rz(angle) on its one wire or, if it has
     controls, the phase e^{i·angle}. The first wire of a matrix is the highest bit of its index.
     """
 
     wires: tuple[int, ...]
-    matrix: Array
+    unitary: Matrix
     pieces: list[Piece]
     controls: tuple[int, ...] = ()
     angle: Angle | None = None
@@ -73,23 +73,31 @@ class Block:
     _nearly: Product | None = field(default=None, init=False)
 
     @property
+    def matrix(self) -> Array:
+        return as_array(self.unitary)
+
+    @property
     def nearly(self) -> Product | None:
         """Those one-wire gates."""
         if self.is_nearly_local and not self._nearly:
-            self._nearly = factored(self.matrix, 0, 0)
+            self._nearly = factored(self.unitary, 0, 0)
         return self._nearly
 
     def inverse(self) -> Block:
-        matrix, angle = dagger(self.matrix), self.angle and -self.angle
-        return Block(self.wires, matrix, [], self.controls, angle, self.is_nearly_local, self.error, self)
+        unitary, angle = dagger(self.unitary), self.angle and -self.angle
+        return Block(self.wires, unitary, [], self.controls, angle, self.is_nearly_local, self.error, self)
 
 
 class Tail(NamedTuple):
     """The one-wire gates after the last block of a wire."""
 
-    matrix: Array
+    unitary: Single
     pieces: list[Piece]
     error: float
+
+    @property
+    def matrix(self) -> Array:
+        return as_array(self.unitary)
 
 
 @dataclass

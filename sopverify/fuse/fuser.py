@@ -7,44 +7,23 @@ then does not entangle at all, it dissolves into one-wire gates, and the blocks 
 from __future__ import annotations
 
 import math
-from collections.abc import Container
+from collections.abc import Container, Iterable, Iterator
 from functools import reduce
-
-import numpy as np
 
 from sopverify.budget import Budget
 from sopverify.circuit.angle import ZERO
-from sopverify.circuit.matrices import Array
 from sopverify.fuse.blocks import MAX_WIRES, Block, Exchange, Fused, Gates, Piece, Share, Tail
-from sopverify.fuse.parameters import isolate_parameters
-from sopverify.fuse.single import (
-    UNIT,
-    Single,
-    as_array,
-    flattened,
-    side_by_side,
-    times,
-)
-from sopverify.fuse.stretches import Batch, batches, is_free, matrix_and_error
-from sopverify.linalg import dense
-from sopverify.linalg.dense import IDENTITY, NEGLIGIBLE
+from sopverify.fuse.shapes import Shape, matrix_and_error, shape_of, shapes_of
+from sopverify.fuse.single import Single
+from sopverify.fuse.stretches import Stretch, cut, is_free
+from sopverify.linalg import small
+from sopverify.linalg.plain import UNIT, exchanged, kron, product, then_swap, times
+from sopverify.linalg.rounding import NEGLIGIBLE, rounding
 from sopverify.problem.problem import Dilation
-from sopverify.structs import NamedTuple
 
-_BOTH_WAYS = ((0, 0), (1, 0))
-_NEARLY_LOCAL = 1e-4
-_TIE = 1e-6
-_RUN_ROUNDING, _PAIR_ROUNDING = dense.rounding(2), dense.rounding(4)
-
-
-class _Shape(NamedTuple):
-    matrix: Array
-    is_crossed: bool
-    """Whether a two-wire block is better off with a swap after it."""
-    is_nearly_local: bool
-    """Whether it is then close to one-wire gates."""
-    halves: tuple[Single, Single, float] | None
-    """Those gates and their error, if they are to take its place."""
+_BULK_GATES = 50_000
+"""From so many gates on, batches save more time than importing NumPy takes."""
+_RUN_ROUNDING, _PAIR_ROUNDING = rounding(2), rounding(4)
 
 
 def fuse(
@@ -61,40 +40,31 @@ def fuse(
     A gate on more wires is a block of its own, and so is each free angle. A gate whose index is in `apart`
     takes in no others, and keeps its controls.
     """
-    source = isolate_parameters(dilation, budget) if has_parameters else dilation
-    fuser = _Fuser(source, slack, undo_routing, apart)
-    for batch in batches(source, has_parameters, apart, budget):
-        budget.spend(100 + 10 * len(batch.stretches) + 5 * len(batch.matrices))
-        fuser.read(batch)
-    budget.spend(4 * len(source.wires))
+    if has_parameters:
+        from sopverify.fuse.parameters import isolate_parameters
+
+        dilation = isolate_parameters(dilation, budget)
+    fuser = _Fuser(dilation, slack, undo_routing, apart)
+    fuser.read(*multiplied(dilation, has_parameters, apart, slack, undo_routing, budget), budget)
+    budget.spend(4 * len(dilation.wires))
     return fuser.finish()
 
 
-def _shapes(matrices: Array, slack: float, may_cross: bool) -> list[_Shape]:
-    straight, crossed = dense.entanglements(matrices, _BOTH_WAYS).T
-    is_crossed = (crossed < straight - _TIE) & may_cross
-    is_nearly_local = np.where(is_crossed, crossed, straight) <= _NEARLY_LOCAL
-    halves: list[tuple[Single, Single, float] | None] = [None] * len(matrices)
-    if len(local := np.flatnonzero(is_nearly_local)):
-        chosen = matrices[local]
-        chosen = np.where(is_crossed[local, None, None], chosen[:, dense.SWAPPED_ROWS], chosen)
-        firsts, seconds, errors = (part.tolist() for part in dense.factored_pairs(chosen))
-        for index, first, second, error in zip(local.tolist(), firsts, seconds, errors, strict=True):
-            if error < slack:
-                halves[index] = tuple(first), tuple(second), error
-    return list(map(_Shape, matrices, is_crossed.tolist(), is_nearly_local.tolist(), halves))
+def multiplied(
+    source: Dilation,
+    has_parameters: bool,
+    apart: Container[int],
+    slack: float,
+    may_cross: bool,
+    budget: Budget,
+) -> tuple[list[Stretch], Iterator[tuple[Shape, float]]]:
+    """The stretches, and for each plain one its shape and its error."""
+    stretches = cut(source, has_parameters, apart, budget)
+    if len(source.gates) < _BULK_GATES:
+        return stretches, shapes_of(stretches, source.gates, slack, may_cross, budget)
+    from sopverify.fuse import bulk
 
-
-def _shape(matrix: Array, slack: float, may_cross: bool) -> _Shape:
-    """Quicker than `_shapes` for one matrix, which most likely entangles."""
-    straight, crossed = dense.entanglements(matrix, _BOTH_WAYS).tolist()
-    is_crossed = may_cross and crossed < straight - _TIE
-    is_nearly_local = (crossed if is_crossed else straight) <= _NEARLY_LOCAL
-    if is_nearly_local:
-        first, second, error = dense.factored(matrix, int(is_crossed), 0)
-        if error < slack:
-            return _Shape(matrix, is_crossed, True, (flattened(first), flattened(second), error))
-    return _Shape(matrix, is_crossed, is_nearly_local, None)
+    return stretches, bulk.shapes_of(stretches, source.gates, slack, may_cross, budget)
 
 
 class _Fuser:
@@ -114,25 +84,23 @@ class _Fuser:
         self._blocks: dict[Block, None] = {}
         self._phase = ZERO
 
-    def read(self, batch: Batch) -> None:
-        shapes = _shapes(batch.matrices, self._slack, self._undo_routing)
-        plain = zip(map(shapes.__getitem__, batch.kinds), batch.errors, strict=True)
+    def read(
+        self, stretches: Iterable[Stretch], shapes: Iterator[tuple[Shape, float]], budget: Budget
+    ) -> None:
         wire_at = self._wire_at
-        for places, gates, is_plain in batch.stretches:
+        for places, gates, is_plain in stretches:
+            budget.spend(8)
             if not is_plain:
                 self._read_gate(Gates(tuple([wire_at[place] for place in places]), places, gates))
             elif len(places) == 2:
-                self._read_pair(Gates((wire_at[places[0]], wire_at[places[1]]), places, gates), *next(plain))
+                self._read_pair(Gates((wire_at[places[0]], wire_at[places[1]]), places, gates), *next(shapes))
             else:
-                wire, (shape, error) = wire_at[places[0]], next(plain)
-                self._extend_run(
-                    wire, flattened(shape.matrix[::2, ::2]), Gates((wire,), places, gates), error
-                )
+                wire, (shape, error) = wire_at[places[0]], next(shapes)
+                self._extend_run(wire, shape[0], Gates((wire,), places, gates), error)
 
     def finish(self) -> Fused:
         tails = {
-            wire: Tail(as_array(self._run_matrix[wire]), run, self._run_error[wire])
-            for wire, run in self._run.items()
+            wire: Tail(self._run_matrix[wire], run, self._run_error[wire]) for wire, run in self._run.items()
         }
         outputs, garbage = (
             tuple(self._wire_at[place] for place in places)
@@ -141,30 +109,32 @@ class _Fuser:
         error = math.fsum([*(block.error for block in self._blocks), *self._run_error.values()])
         return Fused(self._source, list(self._blocks), tails, outputs, garbage, error, self._phase)
 
-    def _read_pair(self, piece: Gates, shape: _Shape, error: float) -> None:
+    def _read_pair(self, piece: Gates, shape: Shape, error: float) -> None:
         wires = first, second = piece.wires
         pieces: list[Piece] = [piece]
-        matrix = shape.matrix
-        if not shape.halves:
+        matrix, is_crossed, is_nearly_local, halves = shape
+        if not halves:
             if self._run[first] or self._run[second]:
                 (one, other), earlier, earlier_error = self._take_runs(wires)
-                matrix, pieces = matrix.dot(side_by_side(one, other)), earlier + pieces
+                matrix, pieces = product(matrix, kron(one, other)), earlier + pieces
                 error += earlier_error + 2 * _PAIR_ROUNDING
             if last := self._take_shared_block(first, second):
-                matrix = matrix.dot(last.matrix if last.wires == wires else dense.exchanged(last.matrix))
+                before = small.as_plain(last.unitary)
+                matrix = product(matrix, before if last.wires == wires else exchanged(before))
                 error += last.error + _PAIR_ROUNDING
                 last.pieces += pieces
-                pieces, shape = last.pieces, _shape(matrix, self._slack, self._undo_routing)
-        if shape.is_crossed:
+                pieces = last.pieces
+                _, is_crossed, is_nearly_local, halves = shape_of(matrix, self._slack, self._undo_routing)
+        if is_crossed:
             pieces.append(Exchange(wires))
             self._wire_at[piece.places[0]], self._wire_at[piece.places[1]] = second, first
-        if shape.halves:
-            one, other, splitting = shape.halves
+        if halves:
+            one, other, splitting = halves
             self._extend_run(first, one, Share(first, one, pieces, second), (error + splitting) / 2)
             self._extend_run(second, other, Share(second, other, pieces, first), (error + splitting) / 2)
             return
-        matrix = matrix.take(dense.SWAPPED_ROWS, 0) if shape.is_crossed else matrix
-        self._push(Block(wires, matrix, pieces, (), None, shape.is_nearly_local, error))
+        matrix = then_swap(matrix) if is_crossed else matrix
+        self._push(Block(wires, matrix, pieces, (), None, is_nearly_local, error))
 
     def _read_gate(self, piece: Gates) -> None:
         gate, wires = self._source.gates[piece.indices[0]], piece.wires
@@ -172,7 +142,7 @@ class _Fuser:
             self._phase += gate.angles[0]
         elif is_free(gate):
             controls = (*gate.controls, 1) if gate.controls else ()
-            self._push_alone(Block(wires, IDENTITY[:1, :1], [piece], controls, gate.angles[0]))
+            self._push_alone(Block(wires, UNIT[:1], [piece], controls, gate.angles[0]))
         elif len(wires) > MAX_WIRES or piece.indices[0] in self._apart:
             matrix, error = matrix_and_error(gate.name, gate.angles, ())
             self._push_alone(Block(wires, matrix, [piece], gate.controls, error=error))
@@ -180,7 +150,7 @@ class _Fuser:
             matrix, error = matrix_and_error(gate.name, gate.angles, gate.controls)
             singles, earlier, earlier_error = self._take_runs(wires)
             if earlier:
-                matrix = matrix.dot(reduce(dense.kron, map(as_array, singles)))
+                matrix = small.product(matrix, reduce(small.kron, list[small.Matrix](singles)))
             self._push(Block(wires, matrix, [*earlier, piece], error=error + earlier_error))
 
     def _take_shared_block(self, first: int, second: int) -> Block | None:
@@ -210,7 +180,7 @@ class _Fuser:
         for wire in block.wires:
             if self._run[wire]:
                 (single,), pieces, error = self._take_runs((wire,))
-                self._push(Block((wire,), as_array(single), pieces, error=error))
+                self._push(Block((wire,), single, pieces, error=error))
         self._push(block)
 
     def _push(self, block: Block) -> None:

@@ -1,4 +1,4 @@
-"""One-qubit gates as four plain numbers, row by row: NumPy's call overhead would dwarf the arithmetic."""
+"""The matrices of gates in plain numbers. Those on one qubit are `Single`."""
 
 from __future__ import annotations
 
@@ -6,20 +6,19 @@ import cmath
 import math
 from functools import lru_cache
 
-import numpy as np
-
 from sopverify.circuit.angle import PHASE_ROUNDING, Angle
-from sopverify.circuit.matrices import STEP_ROUNDING, Array, matrix_of
-from sopverify.circuit.model import Operation
-from sopverify.linalg import rounding
-from sopverify.linalg.dense import argument
+from sopverify.circuit.gates import FLIP, GATES, HADAMARD, PHASE, local_steps
+from sopverify.circuit.matrices import STEP_ROUNDING
+from sopverify.linalg import plain, rounding
+from sopverify.linalg.plain import Plain, argument
+from sopverify.linalg.small import as_array as as_array
+from sopverify.linalg.small import as_plain
 
-Single = tuple[complex, complex, complex, complex]
+Single = Plain
+flattened = as_plain
 
-UNIT: Single = (1, 0, 0, 1)
-
-_MODERATE_RADIANS = 128
-_UNIT_ERROR = max(PHASE_ROUNDING, _MODERATE_RADIANS / 2 * rounding.UNIT) + rounding.LIBM
+MODERATE_RADIANS = 128
+_UNIT_ERROR = max(PHASE_ROUNDING, MODERATE_RADIANS / 2 * rounding.UNIT) + rounding.LIBM
 """The error of `_unit`: half an ulp of a moderate angle, or that of a reduced one; then a cosine and sine."""
 _MOST_STEPS = 9
 
@@ -34,13 +33,13 @@ entry. Any other gate is multiplied out from its steps.
 def single_of(name: str, angles: tuple[Angle, ...]) -> Single:
     """The gates that compilers emit with fresh angles have a closed form, which spares their steps."""
     if name == "p":
-        return (1, 0, 0, _unit(angles[0]))
+        return (1 + 0j, 0j, 0j, _unit(angles[0]))
     if name not in ("rz", "rx", "ry", "u", "r"):
-        return _from_the_table(name, angles)
+        return entries_of(name, angles, ())
     half = _unit(angles[0], 2)
     if name == "rz":
-        return (half.conjugate(), 0, 0, half)
-    cos, sin = half.real, half.imag
+        return (half.conjugate(), 0j, 0j, half)
+    cos, sin = half.real + 0j, half.imag + 0j
     if name in ("rx", "r"):
         axis = _unit(angles[1]) if name == "r" else 1
         return (cos, -1j * sin * axis.conjugate(), -1j * sin * axis, cos)
@@ -52,7 +51,7 @@ def _unit(angle: Angle, divisor: int = 1) -> complex:
     """e^{i·angle/divisor}. A moderate angle needs no reduction, and so no exact arithmetic."""
     if angle.is_rational:
         try:
-            if abs(value := float(angle)) < _MODERATE_RADIANS:
+            if abs(value := float(angle)) < MODERATE_RADIANS:
                 return cmath.rect(1, value / divisor)
         except OverflowError:
             pass
@@ -60,43 +59,30 @@ def _unit(angle: Angle, divisor: int = 1) -> complex:
 
 
 @lru_cache(maxsize=1 << 12)
-def _from_the_table(name: str, angles: tuple[Angle, ...]) -> Single:
-    return flattened(matrix_of(Operation(name, (0,), angles)))
-
-
-def flattened(matrix: Array) -> Single:
-    (a, b), (c, d) = matrix.tolist()
-    return (a, b, c, d)
-
-
-def as_array(single: Single) -> Array:
-    return np.array(single, dtype=np.complex128).reshape(2, 2)
-
-
-def times(left: Single, right: Single) -> Single:
-    a, b, c, d = left
-    e, f, g, h = right
-    return (a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h)
-
-
-def adjoint(single: Single) -> Single:
-    a, b, c, d = single
-    return (a.conjugate(), c.conjugate(), b.conjugate(), d.conjugate())
+def entries_of(name: str, angles: tuple[Angle, ...], controls: tuple[int, ...]) -> Plain:
+    """`matrix_of` in plain numbers, with the same operations on each entry."""
+    size = 1 << GATES[name].qubit_count + len(controls)
+    rows = [plain.identity(size)[start : start + size] for start in range(0, size * size, size)]
+    for kind, qubits, angle, _ in local_steps(name, angles, controls):
+        bits = [size >> qubit + 1 for qubit in qubits]
+        every, unit = sum(bits), cmath.exp(1j * angle.phase())
+        for row in (row for row in range(size) if row & every == every):
+            if kind == PHASE:
+                rows[row] = plain.scaled(rows[row], unit)
+            elif kind == HADAMARD:
+                pairs = list(zip(rows[row ^ every], rows[row], strict=True))
+                rows[row ^ every] = tuple([(low + high) * math.sqrt(0.5) for low, high in pairs])
+                rows[row] = tuple([(low - high) * math.sqrt(0.5) for low, high in pairs])
+            else:
+                one, other = row ^ bits[-1], row if kind == FLIP else row ^ bits[0]
+                rows[one], rows[other] = rows[other], rows[one]
+    return sum(rows, ())
 
 
 def operator_norm(single: Single) -> float:
     """The root of the larger eigenvalue of M†M."""
-    p, r, _, q = times(adjoint(single), single)
+    p, r, _, q = plain.times(plain.dagger(single), single)
     return math.sqrt((p + q).real / 2 + math.hypot((p - q).real / 2, abs(r)))
-
-
-def side_by_side(first: Single, second: Single) -> Array:
-    """The tensor product."""
-    a, b, c, d = first
-    e, f, g, h = second
-    top = (a * e, a * f, b * e, b * f, a * g, a * h, b * g, b * h)
-    bottom = (c * e, c * f, d * e, d * f, c * g, c * h, d * g, d * h)
-    return np.array(top + bottom, dtype=np.complex128).reshape(4, 4)
 
 
 def euler_angles(single: Single) -> tuple[float, float, float, float]:

@@ -10,11 +10,12 @@ from itertools import chain
 
 from sopverify.budget import Budget
 from sopverify.circuit.gates import gate
-from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import Circuit, Layout, Operation
 from sopverify.fuse.blocks import MAX_WIRES, Block
 from sopverify.fuse.fuser import fuse
-from sopverify.linalg.dense import IDENTITY, dagger
+from sopverify.fuse.single import Single
+from sopverify.linalg.plain import UNIT, dagger, inner, times
+from sopverify.linalg.small import as_plain
 from sopverify.methods.blocks.factor import A, B, Factor, frame_between
 from sopverify.methods.blocks.matching import connected_groups, count_flaws, matchings, meetings_of
 from sopverify.methods.blocks.sweep import sweep
@@ -99,8 +100,8 @@ class _Unrouted:
         numbered = sorted(entry for wire in wires for entry in self._first_on.get(wire, ()))
         return [block for _, block in numbered if wires.issuperset(block.wires)]
 
-    def tail(self, wire: int) -> Array:
-        return self.tails[wire].matrix if wire in self.tails else IDENTITY
+    def tail(self, wire: int) -> Single:
+        return self.tails[wire].unitary if wire in self.tails else UNIT
 
 
 def _as_compiled(operation: Operation) -> list[Operation]:
@@ -196,7 +197,7 @@ class _Placer:
         if backwards:
             blocks = [[block.inverse() for block in reversed(side)] for side in blocks]
         frames = [
-            frame_between(x, y, dagger(b.tail(y)) @ a.tail(x) if backwards else IDENTITY)
+            frame_between(x, y, times(dagger(b.tail(y)), a.tail(x)) if backwards else UNIT)
             for x, y in renaming.items()
         ]
         self._budget.spend(20 * len(frames))
@@ -206,8 +207,8 @@ class _Placer:
         return _Tryout(left, sum(map(self._mismatch, frames)), {f.wires[A][0]: f.wires[B][0] for f in frames})
 
     def _mismatch(self, frame: Factor) -> float:
-        last = self._b.tail(frame.wires[B][0]) @ frame.matrix @ dagger(self._a.tail(frame.wires[A][0]))
-        return float(1 - abs(last.trace()) / 2)
+        last = times(self._b.tail(frame.wires[B][0]), as_plain(frame.unitary))
+        return 1 - abs(inner(self._a.tail(frame.wires[A][0]), last)) / 2
 
     def layout(self, placed: Sequence[int], first: Mapping[int, int], last: Mapping[int, int]) -> Layout:
         qubit_under = {wire: qubit for qubit, wire in enumerate(self._b.ends)}

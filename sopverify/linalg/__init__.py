@@ -2,7 +2,8 @@
 
 - `parity`: sets and vectors over GF(2), held in ints.
 - `paulis` and `tableau`: Pauli products, and Clifford operators by what they do to those.
-- `dense`: small unitaries, their products and their tensor factors.
+- `small`: unitaries on a few wires, as `plain` numbers or as `dense` arrays, by their size.
+- `dense`: arrays, their products and their tensor factors.
 - `checked`: factorisations, which LAPACK only proposes and plain products check.
 
 Only the last two import NumPy.

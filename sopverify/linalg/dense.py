@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 from collections.abc import Sequence
 from functools import cache, lru_cache
@@ -12,17 +11,18 @@ from numpy.typing import NDArray
 
 from sopverify.budget import DoesNotApply
 from sopverify.circuit.matrices import Array
-from sopverify.linalg.rounding import above, dot_error, product_error
+from sopverify.linalg import plain
+from sopverify.linalg.plain import argument as argument
+from sopverify.linalg.plain import special_unitary_along
+from sopverify.linalg.rounding import NEGLIGIBLE as NEGLIGIBLE
+from sopverify.linalg.rounding import above, dot_error
+from sopverify.linalg.rounding import rounding as rounding
 from sopverify.structs import NamedTuple
 
 IDENTITY: Array = np.eye(2, dtype=np.complex128)
-PAULI_Z: Array = np.diag([1, -1]).astype(np.complex128)
 
-NEGLIGIBLE = 1e-11
-"""An error of this size is charged at once, with no search for a better step."""
 SWAPPED_ROWS = np.array([0, 2, 1, 3])
 """The basis states of two wires after a swap."""
-_ROUNDING_NOISE = 1e-13
 _FLAT = 1e-4
 _MOST_DEFECT = 1e-8
 """Its square is less than one rounding."""
@@ -37,14 +37,9 @@ class Product(NamedTuple):
     error: float
 
 
-def rounding(size: int) -> float:
-    """A bound on the error of three products of unitaries with `size` rows: about 1e-15·size²."""
-    return 3 * product_error(size)
-
-
-def argument(number: complex) -> float:
-    """Unlike `cmath.phase`, this does not raise when the result underflows."""
-    return math.atan2(number.imag, number.real)
+def from_entries(entries: Sequence[complex]) -> Array:
+    """A square matrix that is given row by row."""
+    return np.array(entries, np.complex128).reshape(math.isqrt(len(entries)), -1)
 
 
 def dagger(matrix: Array) -> Array:
@@ -85,19 +80,6 @@ def _row_orders(size: int, positions: tuple[int, ...]) -> tuple[NDArray[np.intp]
     others = [axis for axis in range(width) if axis not in positions]
     forth = np.arange(size).reshape((2,) * width).transpose(*positions, *others).ravel()
     return forth, np.argsort(forth)
-
-
-def pulled_back(unitary: Array, position: int, observable: Array) -> Array:
-    """The part of U†·observable·U that acts on the observable's one wire alone."""
-    led = led_by([position], [position], dagger(unitary) @ applied(observable, [position], unitary))
-    half = len(led) // 2
-    local: Array = np.einsum("ikjk->ij", led.reshape(2, half, 2, half)) / half
-    return local
-
-
-def eigenbasis(observable: Array) -> Array:
-    """A unitary whose columns are the eigenvectors, as LAPACK proposes them, by falling eigenvalue."""
-    return polished(np.asarray(np.linalg.eigh(observable)[1][:, ::-1], np.complex128))
 
 
 def frobenius(matrix: Array) -> float:
@@ -186,9 +168,10 @@ def factored(matrix: Array, row: int, column: int) -> Product:
     the difference, and the few operations that scale a factor to a unitary.
     """
     size = len(matrix)
-    realigned = matrix.take(_realignment(size, row, column))
     if size == 4:
-        return _factored_pair(realigned)
+        one, other, error = plain.factored(tuple(matrix.ravel().tolist()), row, column)
+        return Product(from_entries(one), from_entries(other), error)
+    realigned = matrix.take(_realignment(size, row, column))
     first = _first_part(realigned)
     second = (first.conj().dot(realigned) / 2).reshape(size // 2, -1)
     error = frobenius(realigned - first[:, None] * second.ravel())
@@ -206,21 +189,12 @@ def _first_part(realigned: Array) -> Array:
     return np.array(special_unitary_along(*gram.dot(leading).tolist()))
 
 
-def _factored_pair(realigned: Array) -> Product:
-    """Most pairs are apart but for rounding. Then each column is a multiple of the first part."""
-    (a, b, _, _), (c, d, _, _), (e, f, _, _), (g, h, _, _) = realigned.tolist()
-    is_left = abs(a) + abs(c) > abs(b) + abs(d)
-    first = np.array(special_unitary_along(a, c, e, g) if is_left else special_unitary_along(b, d, f, h))
-    second = first.conj().dot(realigned) / 2
-    error = frobenius(realigned - first[:, None] * second)
-    if error >= _ROUNDING_NOISE:
-        first = _first_part(realigned)
-        overlap = first.conj().dot(realigned)
-        second = np.array(special_unitary_along(*overlap.tolist()))
-        second *= cmath.rect(1, argument(complex(np.vdot(second, overlap))))
-        # On two wires, realigning twice gives the matrix back.
-        error = norm((realigned - first[:, None] * second).take(_realignment(4, 0, 0)))
-    return Product(first.reshape(2, 2), second.reshape(2, 2), error + rounding(4))
+def parts_beside(matrix: Array, first: Array, second: Array) -> tuple[Array, Array]:
+    """The X and Y for which X ⊗ second and first ⊗ Y are nearest. Both are unitary, `first` on one wire."""
+    size = len(second)
+    realigned = matrix.take(_realignment(2 * size, 0, 0))
+    on_first = realigned @ second.conj().ravel() / size
+    return on_first.reshape(2, 2), (first.conj().ravel() @ realigned / 2).reshape(size, size)
 
 
 def factored_pairs(matrices: Array) -> tuple[Array, Array, NDArray[np.float64]]:
@@ -239,15 +213,3 @@ def _unitaries_along(rows: Array) -> Array:
     sums = rows + determinants / np.abs(determinants) * rows[:, ::-1].conj() * (1, -1, -1, 1)
     unitaries: Array = sums / np.hypot(np.abs(sums[:, :1]), np.abs(sums[:, 1:2]))
     return unitaries
-
-
-def special_unitary_along(
-    a: complex, b: complex, c: complex, d: complex
-) -> tuple[complex, complex, complex, complex]:
-    """A unitary of determinant 1 that is nearest to a multiple of [[a, b], [c, d]], row by row."""
-    unphase = cmath.exp(-0.5j * argument(a * d - b * c))
-    x = a * unphase + (d * unphase).conjugate()
-    y = b * unphase - (c * unphase).conjugate()
-    length = math.hypot(abs(x), abs(y))
-    x, y = (x / length, y / length) if length else (1 + 0j, 0j)
-    return x, y, -y.conjugate(), x.conjugate()

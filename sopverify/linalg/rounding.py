@@ -18,6 +18,9 @@ LIBM = 4 * UNIT
 ANY_SUM = 1 << 30
 """More operations than a running sum of errors can have: no circuit that fits in memory has so many steps."""
 
+NEGLIGIBLE = 1e-11
+"""An error of this size is charged at once, with no search for a better step."""
+
 
 def dot_error(length: int) -> float:
     """The error of a complex inner product of x and y, over Σ|x||y|.
@@ -37,6 +40,11 @@ def vector_error(size: int) -> float:
 def product_error(size: int) -> float:
     """The error of a product of two unitaries with `size` rows, in the Frobenius or the operator norm."""
     return dot_error(size) * size
+
+
+def rounding(size: int) -> float:
+    """A bound on the error of three products of unitaries with `size` rows: about 1e-15·size²."""
+    return 3 * product_error(size)
 
 
 def above(value: float, operations: int = 1) -> float:

@@ -9,11 +9,18 @@ from mpmath import mp
 from sopverify.budget import Budget
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import gate
+from sopverify.fuse import fuser
 from sopverify.fuse.blocks import gate_indices
 from sopverify.fuse.fuser import fuse
 from sopverify.linalg.dense import applied, rows_led_by
 from tests.fuse.exact import gap, precise
 from tests.methods.blocks.pairs import dilation, disguised, random_gates, turn
+
+
+@pytest.fixture(autouse=True, params=["plain", "bulk"])
+def either_way(request, monkeypatch):
+    if request.param == "bulk":
+        monkeypatch.setattr(fuser, "_BULK_GATES", 0)
 
 
 def fused(gates, width, **options):

@@ -12,7 +12,7 @@ from sopverify.circuit.angle import PHASE_ROUNDING, Angle
 from sopverify.circuit.gates import GATES, local_steps
 from sopverify.circuit.matrices import STEP_ROUNDING, matrix_of
 from sopverify.circuit.model import ROUNDING_PER_GATE, Operation
-from sopverify.fuse.single import SINGLE_ROUNDING, as_array, single_of
+from sopverify.fuse.single import SINGLE_ROUNDING, as_array, entries_of, single_of
 from sopverify.linalg.rounding import (
     LIBM,
     UNIT,
@@ -70,9 +70,8 @@ def test_a_gate_is_within_the_allowance_of_its_steps(name):
         gate = Operation(name, tuple(range(width)), angles, controls)
         with NUMBERS.workdps(90):
             truth = matrix_of_gates([gate], width)
-        assert norm(exact(matrix_of(gate)) - truth) <= STEP_ROUNDING * len(
-            local_steps(name, angles, controls)
-        )
+        for matrix in (matrix_of(gate), as_array(entries_of(name, angles, controls))):
+            assert norm(exact(matrix) - truth) <= STEP_ROUNDING * len(local_steps(name, angles, controls))
         if width == 1 and not controls:
             assert norm(exact(as_array(single_of(name, angles))) - truth) <= SINGLE_ROUNDING
 

@@ -8,9 +8,10 @@ from sopverify.budget import Budget
 from sopverify.circuit.gates import gate
 from sopverify.circuit.matrices import Array, matrix_of
 from sopverify.fuse.blocks import MAX_WIRES, Block, Exchange, Gates, Piece
-from sopverify.fuse.single import as_array, single_of
+from sopverify.fuse.single import single_of
 from sopverify.linalg import dense
 from sopverify.linalg.dense import IDENTITY, dagger
+from sopverify.linalg.small import Matrix, as_array
 from sopverify.methods.blocks.factor import A, B, Factor, joined
 from sopverify.problem.problem import Dilation
 from sopverify.structs import NamedTuple
@@ -66,7 +67,7 @@ def _renamed(wires: tuple[int, ...], renamed: dict[int, int]) -> tuple[int, ...]
     return tuple([renamed.get(wire, wire) for wire in wires]) if renamed else wires
 
 
-def operator_on(wires: Sequence[int], matrix: Array) -> Factor:
+def operator_on(wires: Sequence[int], matrix: Matrix) -> Factor:
     return Factor((tuple(wires), tuple(wires)), matrix)
 
 

@@ -9,8 +9,10 @@ from sopverify.budget import Budget
 from sopverify.circuit.matrices import Array
 from sopverify.fuse.blocks import Block, Fused
 from sopverify.fuse.fuser import fuse
-from sopverify.linalg.dense import IDENTITY, dagger
+from sopverify.fuse.single import Single
+from sopverify.linalg.plain import UNIT, dagger, times
 from sopverify.linalg.rounding import product_error
+from sopverify.linalg.small import as_plain
 from sopverify.methods.blocks.factor import A, B, frame_between
 from sopverify.methods.blocks.frontier import Frontier, Move
 from sopverify.methods.blocks.matching import connected_groups, matchings, meetings_of
@@ -23,7 +25,7 @@ class Link(NamedTuple):
     """A wire of A and a wire of B that enter, or leave, together; and a gate for each, at that end."""
 
     wires: tuple[int, int]
-    gates: tuple[Array, Array] = (IDENTITY, IDENTITY)
+    gates: tuple[Single, Single] = (UNIT, UNIT)
     is_classical: bool = False
 
 
@@ -42,6 +44,10 @@ class Segment:
     @property
     def is_unitary(self) -> bool:
         return not (any(self.zeros) or any(self.garbage) or any(link.is_classical for link in self.exits))
+
+    @property
+    def width(self) -> int:
+        return len(self.entries) + max(map(len, self.zeros))
 
     @property
     def block_count(self) -> int:
@@ -135,7 +141,7 @@ def whole(problem: Problem, budget: Budget) -> Middle:
     part = Segment(
         [Link(wires) for wires in zip(a.source.inputs, b.source.inputs, strict=True)],
         [
-            Link((x, y), (a.tails[x].matrix, b.tails[y].matrix), output in problem.classical)
+            Link((x, y), (a.tails[x].unitary, b.tails[y].unitary), output in problem.classical)
             for output, (x, y) in enumerate(zip(a.outputs, b.outputs, strict=True))
         ],
         (a.blocks, b.blocks),
@@ -183,9 +189,9 @@ def from_the_start(middle: Middle, slack: float, budget: Budget, moves_phases: b
     """Cancels a prefix."""
     part = middle.part
     frames = [frame_between(*link.wires, link.gates[B]) for link in part.entries]
-    blanks = [frame_between(*wires, IDENTITY) for wires in zip(*part.zeros, strict=True)]
+    blanks = [frame_between(*wires, UNIT) for wires in zip(*part.zeros, strict=True)]
     frontier, had_near_miss = sweep(part.blocks, frames + blanks, slack, budget, blanks=blanks * moves_phases)
-    moved = {wires: Link(wires, (IDENTITY, matrix)) for wires, matrix in _moved_frames(frontier)}
+    moved = {wires: Link(wires, (UNIT, matrix)) for wires, matrix in _moved_frames(frontier)}
     entries, zeros = _relinked(part.entries, part.zeros, moved)
     left = _without(part.blocks, {block for move in frontier.moves for _, block in move.blocks})
     shorter = replace(part, entries=entries, blocks=left, zeros=zeros)
@@ -197,12 +203,16 @@ def from_the_end(middle: Middle, slack: float, budget: Budget) -> Middle:
     """Cancels a suffix, as a prefix of the inverse circuits."""
     part = middle.part
     tails_a, tails_b = (side.tails for side in middle.sides)
-    ends = [Link((a, b), (tails_a[a].matrix, tails_b[b].matrix)) for a, b in zip(*part.garbage, strict=True)]
-    frames = [frame_between(*wires, dagger(gates[B]) @ gates[A]) for wires, gates, _ in part.exits + ends]
+    ends = [
+        Link((a, b), (tails_a[a].unitary, tails_b[b].unitary)) for a, b in zip(*part.garbage, strict=True)
+    ]
+    frames = [
+        frame_between(*wires, times(dagger(gates[B]), gates[A])) for wires, gates, _ in part.exits + ends
+    ]
     budget.spend(3 * (part.block_count + len(frames)))
     blocks = [[block.inverse() for block in reversed(side)] for side in part.blocks]
     frontier, had_near_miss = sweep(blocks, frames, slack, budget)
-    moved = {wires: Link(wires, (IDENTITY, dagger(matrix))) for wires, matrix in _moved_frames(frontier)}
+    moved = {wires: Link(wires, (UNIT, dagger(matrix))) for wires, matrix in _moved_frames(frontier)}
     exits, garbage = _relinked(part.exits, part.garbage, moved)
     left = _without(part.blocks, {block.original for move in frontier.moves for _, block in move.blocks})
     classical_before, classical = (sum(link.is_classical for link in links) for links in (part.exits, exits))
@@ -222,9 +232,9 @@ def _charged(middle: Middle, frontier: Frontier, had_near_miss: bool, stays_fait
     )
 
 
-def _moved_frames(frontier: Frontier) -> list[tuple[tuple[int, int], Array]]:
+def _moved_frames(frontier: Frontier) -> list[tuple[tuple[int, int], Single]]:
     made = {factor for move in frontier.moves for factor in move.made}
-    return [((f.wires[A][0], f.wires[B][0]), f.matrix) for f in frontier.factors if f in made]
+    return [((f.wires[A][0], f.wires[B][0]), as_plain(f.unitary)) for f in frontier.factors if f in made]
 
 
 def _relinked(

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from sopverify.fuse.blocks import Block
-from sopverify.linalg import dense
-from sopverify.linalg.dense import IDENTITY, NEGLIGIBLE, Product, dagger, frobenius, kron, norm
+from sopverify.linalg import plain, small
+from sopverify.linalg.plain import UNIT
+from sopverify.linalg.rounding import NEGLIGIBLE, rounding
+from sopverify.linalg.small import Product, as_plain
 from sopverify.methods.blocks.factor import A, B, Factor, joined, split_fully
 from sopverify.methods.blocks.frontier import Frontier, Move, Taken
 from sopverify.structs import replace
@@ -19,18 +19,23 @@ DROP = "nearly trivial block"
 ROUND = "approximate split"
 WIDE = "matching wide gates"
 
+_PAIR_ROUNDING = rounding(4)
+
 
 def cancel_pair(frontier: Frontier, block_a: Block, block_b: Block, slack: float) -> Move | None:
     """The common case: two-wire blocks on the same two frames, which leave two frames again."""
-    first, second = (frontier.factor_at[A][wire] for wire in block_a.wires)
-    wires_b = first.wires[B] + second.wires[B]
-    matrix_b = block_b.matrix if block_b.wires == wires_b else dense.exchanged(block_b.matrix)
-    product = matrix_b.dot(kron(first.matrix, second.matrix)).dot(dagger(block_a.matrix))
-    one, other, error = dense.factored(product, 0, 0)
+    factor_at, (wire, other_wire) = frontier.factor_at[A], block_a.wires
+    first, second = factor_at[wire], factor_at[other_wire]
+    of_b = as_plain(block_b.unitary)
+    if block_b.wires[0] != first.wires[B][0]:
+        of_b = plain.exchanged(of_b)
+    moved = plain.product(of_b, plain.kron(as_plain(first.unitary), as_plain(second.unitary)))
+    moved = plain.product(moved, plain.dagger(as_plain(block_a.unitary)))
+    one, other, error = plain.factored(moved, 0, 0, slack)
     if error > slack:
         return None
     made = (Factor(first.wires, one), Factor(second.wires, other))
-    return Move(PAIR, ((A, block_a), (B, block_b)), (first, second), made, error + 3 * dense.rounding(4))
+    return Move(PAIR, ((A, block_a), (B, block_b)), (first, second), made, error + 3 * _PAIR_ROUNDING)
 
 
 def with_phase_on_copy(move: Move, blank: Factor) -> Move:
@@ -40,14 +45,15 @@ def with_phase_on_copy(move: Move, blank: Factor) -> Move:
     """
     position = move.used.index(blank)
     original, copy = move.made[1 - position], move.made[position]
-    made = [Factor(original.wires, IDENTITY), Factor(copy.wires, copy.matrix @ original.matrix)]
+    made = [Factor(original.wires, UNIT), Factor(copy.wires, small.product(copy.unitary, original.unitary))]
     order = 1 if position else -1
     (_, block_a), _ = move.blocks
-    reachable = block_a.matrix[:, [0, 1 + position]]
-    gap = frobenius((joined(made[::order]).matrix - joined(move.made).matrix) @ reachable)
+    change = small.difference(joined(made[::order]).unitary, joined(move.made).unitary)
+    entries = as_plain(small.product(change, block_a.unitary))
+    gap = plain.frobenius(entries[::4] + entries[1 + position :: 4])  # The columns in which the blank is 0.
     if gap > NEGLIGIBLE:
         return move
-    return move._replace(made=made, error=move.error + gap + 4 * dense.rounding(4))
+    return move._replace(made=made, error=move.error + gap + 4 * _PAIR_ROUNDING)
 
 
 def absorb(frontier: Frontier, blocks: Sequence[Taken]) -> Move:
@@ -56,7 +62,7 @@ def absorb(frontier: Frontier, blocks: Sequence[Taken]) -> Move:
     factor, error = joined(used), 0.0
     for side, block in blocks:
         if block.angle is None:
-            factor = factor.after(side, block.wires, block.matrix)
+            factor = factor.after(side, block.wires, block.unitary)
         else:
             factor, merging = factor.after_turn(side, block.wires[0], block.angle)
             error += merging
@@ -90,12 +96,13 @@ def cancel_wide(frontier: Frontier, block_a: Block, block_b: Block) -> Move | No
         if frame.wires[B][0] not in values_b:
             return None
         # The frame takes A's projector on the control to within this leak of B's.
-        error += 2 * abs(frame.matrix.item(1 - values_b[frame.wires[B][0]], value)) + frame.rounding
+        leak = as_plain(frame.unitary)[2 * (1 - values_b[frame.wires[B][0]]) + value]
+        error += 2 * abs(leak) + frame.rounding
     if used[count:]:
         targets = joined(used[count:])
-        moved = targets.after(A, block_a.wires[count:], block_a.matrix)
-        moved = moved.after(B, block_b.wires[count:], block_b.matrix)
-        error += norm(moved.matrix - targets.matrix) + 4 * targets.rounding
+        moved = targets.after(A, block_a.wires[count:], block_a.unitary)
+        moved = moved.after(B, block_b.wires[count:], block_b.unitary)
+        error += small.norm(small.difference(moved.unitary, targets.unitary)) + 4 * targets.rounding
     else:
-        error += float(np.abs(block_a.matrix - block_b.matrix).max())
+        error += small.distance(block_a.unitary, block_b.unitary)
     return Move(WIDE, blocks, used, [replace(frame) for frame in used], error)

@@ -11,7 +11,6 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import gate, inverse_gates, renumbered
 from sopverify.circuit.model import Operation
 from sopverify.evidence.witness import Witness
-from sopverify.fuse.single import flattened
 from sopverify.linalg.rounding import above
 from sopverify.methods.blocks.closing import Closing
 from sopverify.methods.blocks.factor import A, B
@@ -117,7 +116,7 @@ def _rest_of(closing: Closing, task: Task) -> Rest:
 
 def _write_links(writer: GateList, links: Iterable[Link], side: int) -> None:
     for link in links:
-        writer.write_single(link.wires[side], flattened(link.gates[side]))
+        writer.write_single(link.wires[side], link.gates[side])
 
 
 def _future_of(wires: set[int], gates: Iterable[Operation]) -> list[Operation]:

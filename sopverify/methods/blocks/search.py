@@ -9,7 +9,7 @@ from typing import Any
 from sopverify.budget import Budget, GaveUp
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.trace import Stage
-from sopverify.linalg.dense import NEGLIGIBLE
+from sopverify.linalg.rounding import NEGLIGIBLE
 from sopverify.methods.blocks.closing import Closing, close, is_small
 from sopverify.methods.blocks.factor import A
 from sopverify.methods.blocks.frontier import Move

@@ -65,7 +65,7 @@ def _snapped(value: float) -> Angle:
     return Angle.of_pi(eighths % 8, 4) if abs(value - eighths * math.pi / 4) < _SNAP else Angle.of(value)
 
 
-def preparing_pair(states: Sequence[Array], wires: Sequence[int]) -> list[Operation]:
+def preparing_pair(states: Sequence[Sequence[complex]], wires: Sequence[int]) -> list[Operation]:
     """Gates that take |0...00> and |0...01> to two orthogonal states, phases included."""
     columns = np.array(states).T
     gates: list[Operation] = []

@@ -31,7 +31,7 @@ def witness_of(closing: Closing, whole: Problem, budget: Budget) -> Witness | No
         budget.spend(200 << len(part.entries))
         unitary = isometry(part, A, budget)
         prepare += preparing_pair(spread.states, numbers)
-        arrive += preparing_pair([unitary @ state for state in spread.states], numbers)
+        arrive += preparing_pair([(unitary @ state).tolist() for state in spread.states], numbers)
         switches.append(numbers[-1])
         angle += spread.angle
     lead = switches[0]

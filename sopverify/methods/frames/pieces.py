@@ -15,9 +15,8 @@ from sopverify.circuit.gates import FLIP, Step, gate, local_steps, operation_of,
 from sopverify.circuit.matrices import Array, matrix_of
 from sopverify.circuit.model import Operation
 from sopverify.fuse import blocks
-from sopverify.fuse.fuser import fuse
+from sopverify.fuse.fuser import fuse, multiplied
 from sopverify.fuse.parameters import isolate_parameters
-from sopverify.fuse.stretches import batches
 from sopverify.linalg import dense
 from sopverify.linalg.rounding import above
 from sopverify.methods.frames.planes import Reals, orthogonals
@@ -118,11 +117,12 @@ def as_written(fused: Cut, budget: Budget) -> Cut:
     """The same side with its swaps left in, so that each piece is one stretch of gates. No free angles."""
     side, errors = fused.side, []
     parts: list[_Part] = []
-    for batch in batches(side, False, (), budget):
-        plain = [stretch for stretch in batch.stretches if stretch.is_plain]  # The others are global phases.
-        for (wires, gates, _), kind in zip(plain, batch.kinds, strict=True):
-            parts.append((wires, batch.matrices[kind], [blocks.Gates(wires, wires, gates)], None))
-        errors += batch.errors
+    stretches, shapes = multiplied(side, False, (), 0.0, False, budget)
+    for wires, gates, is_plain in stretches:
+        if is_plain:  # The others are global phases.
+            shape, error = next(shapes)
+            parts.append((wires, dense.from_entries(shape[0]), [blocks.Gates(wires, wires, gates)], None))
+            errors.append(error)
     pieces = _pieces(parts, budget)
     return Cut(side, pieces, side.outputs, side.garbage, fused.garbage, above(math.fsum(errors)))
 
