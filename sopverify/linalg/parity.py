@@ -11,12 +11,17 @@ from itertools import compress, count
 
 CONSTANT = 1
 
+_FEW = 8
+"""So many bits are quicker to take off one by one than to read from the digits."""
 _DIGIT_VALUES = bytes.maketrans(b"01", b"\x00\x01")
 
 
 def members(mask: int) -> list[int]:
     """The positions of the set bits, in rising order."""
-    if mask.bit_count() * 12 > mask.bit_length() > 24:
+    size = mask.bit_count()
+    if size < 2:
+        return [mask.bit_length() - 1] if size else []
+    if size * 12 > mask.bit_length() > 24 and size > _FEW:
         return list(compress(count(), bin(mask)[:1:-1].encode().translate(_DIGIT_VALUES)))
     found = []
     while mask:
@@ -25,6 +30,20 @@ def members(mask: int) -> list[int]:
         mask ^= 1 << position
     found.reverse()
     return found
+
+
+def add_to_each(table: list[int], parity: int, value: int) -> int:
+    """XORs `value` into the entry of each variable of a parity. Returns how many bits the parity has."""
+    size = parity.bit_count()
+    if size > _FEW:
+        for variable in members(linear_part(parity)):
+            table[variable] ^= value
+        return size
+    while parity > CONSTANT:
+        variable = parity.bit_length() - 1
+        table[variable] ^= value
+        parity ^= 1 << variable
+    return size
 
 
 def mask_of(positions: Iterable[int]) -> int:

@@ -64,7 +64,7 @@ class Wires:
         programs = self._programs()
         leaving = self._leaving_order({*discarded, *measured})
         dropped, selected = set(discarded), dict(self._dilation.selected)
-        settled_at = self._term.created
+        settled_at, total = self._term.created, max(1, len(programs))
         for start, stop, wires in self._segments(programs):
             if wires:
                 self._apply_clifford_run(start, stop, wires)
@@ -82,7 +82,7 @@ class Wires:
             if self._term.created - settled_at > _MAX_UNSETTLED or not stop % 256 or wires:
                 self._settle()
                 settled_at = self._term.created
-            yield stop / max(1, len(programs))
+            yield stop / total
 
     def _settle(self) -> None:
         self._reducer.settle()
@@ -180,16 +180,28 @@ class Wires:
         operands, line = self._dilation.gates[index].qubits, self._dilation.lines[index]
         origin = (-line if self._conjugate else line,)
         self._reducer.pay(program.work)
+        term, row_of = self._term, self.row_of
+        # Nearly all steps are on one wire, or are a CX, and those need no list of factors.
         for step in program.steps:
-            self._apply_step(step, operands, origin)
+            kind, places, angle, _ = step
+            if not places:
+                term.add_global_phase(angle)
+                continue
+            row = row_of[operands[places[-1]]]
+            if kind == HADAMARD:
+                self._hadamard(row)
+            elif kind == PHASE and len(places) == 1:
+                term.add_phase(term.rows[row], angle, origin)
+            elif kind == FLIP and len(places) == 2:
+                term.add_to_row(row, term.rows[row_of[operands[places[0]]]])
+            else:
+                self._apply_step(step, operands, origin)
 
     def _apply_step(self, step: Step, operands: Sequence[int], origin: Origin) -> None:
         term = self._term
         rows = [self.row_of[operands[position]] for position in step.qubits]
         if step.kind == PHASE:
             add_product_phase(term, [term.rows[row] for row in rows], step.angle, origin)
-        elif step.kind == HADAMARD:
-            self._hadamard(rows[0])
         elif step.kind == FLIP:
             controls = live_factors([term.rows[row] for row in rows[:-1]])
             if len(controls) > 1:

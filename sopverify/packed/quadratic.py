@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sopverify.linalg.parity import linear_part, members
+from sopverify.linalg.parity import add_to_each, linear_part
 
 
 class QuadraticPhase:
@@ -40,10 +40,7 @@ class QuadraticPhase:
         if quarters & 1:
             self.half ^= self.odd & parity
             self.odd ^= parity
-            self.changes += parity.bit_count()
-            adjacency = self.adjacency
-            for variable in members(parity):
-                adjacency[variable] ^= parity
+            self.changes += add_to_each(self.adjacency, parity, parity)
 
     def add_product(self, first: int, second: int) -> None:
         """Multiplies by (−1)^(first·second)."""
@@ -54,12 +51,9 @@ class QuadraticPhase:
             self.half ^= left
         if left and right:
             self.half ^= left & right
-            self.changes += left.bit_count() + right.bit_count()
-            adjacency = self.adjacency
-            for variable in members(left):
-                adjacency[variable] ^= right
-            for variable in members(right):
-                adjacency[variable] ^= left
+            self.changes += add_to_each(self.adjacency, left, right) + add_to_each(
+                self.adjacency, right, left
+            )
 
     def shift(self, variable: int, offset: int) -> None:
         """Replaces `variable` by variable ⊕ offset. The offset does not hold the variable."""
@@ -77,10 +71,7 @@ class QuadraticPhase:
     def erase(self, variable: int, neighbours: int) -> None:
         """Drops a variable's own turns, and its products with these of its neighbours."""
         bit = 1 << variable
-        self.changes += neighbours.bit_count()
-        adjacency = self.adjacency
-        for neighbour in members(neighbours):
-            adjacency[neighbour] ^= bit
-        adjacency[variable] ^= neighbours
+        self.changes += add_to_each(self.adjacency, neighbours, bit)
+        self.adjacency[variable] ^= neighbours
         self.odd &= ~bit
         self.half &= ~bit

@@ -38,10 +38,14 @@ class Reducer:
             self.stage.record(rule, ", ".join(f"y{variable}" for variable in variables), text)
 
     def _record_merges(self) -> None:
-        for parity in self.term.merged:
-            variables = members(linear_part(parity)) if self.stage.wants_steps else []
-            self.stage.record("merge phases", " ⊕ ".join(f"y{variable}" for variable in variables))
-        self.term.merged.clear()
+        merged = self.term.merged
+        if self.stage.steps is not None:
+            for parity in merged:
+                variables = members(linear_part(parity)) if self.stage.wants_steps else []
+                self.stage.record("merge phases", " ⊕ ".join(f"y{variable}" for variable in variables))
+        elif merged:
+            self.stage.rules["merge phases"] += len(merged)
+        merged.clear()
 
     def settle(self) -> None:
         """Gives each orphan an owner, or sums it out."""
@@ -63,7 +67,8 @@ class Reducer:
         term = self.term
         rows = term.rows
         scope = term.discarded if term.discarded >> variable & 1 else term.variables
-        row = min(members(term.holders[variable]), key=lambda row: (rows[row] & scope).bit_count())
+        held = members(term.holders[variable])
+        row = held[0] if len(held) == 1 else min(held, key=lambda row: (rows[row] & scope).bit_count())
         offset = (rows[row] & scope) ^ 1 << variable
         term.shift(variable, offset)
         term.owned[row] = variable
@@ -123,4 +128,6 @@ class Reducer:
         term = self.term
         holders, adjacency = term.holders, term.clifford.adjacency
         pool = members(candidates & term.orphans or candidates)[-_PIVOT_CANDIDATES:]
+        if len(pool) == 1:
+            return pool[0]
         return min(pool, key=lambda variable: holders[variable].bit_count() + adjacency[variable].bit_count())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from sopverify.circuit.angle import ZERO, Angle
-from sopverify.linalg.parity import linear_part, members
+from sopverify.linalg.parity import add_to_each, members
 from sopverify.packed.quadratic import QuadraticPhase
 from sopverify.packed.rounding import denoise
 
@@ -109,29 +109,26 @@ class PackedTerm:
         """XORs a parity into a wire."""
         self.rows[row] ^= offset
         if offset > 1:
-            holders, bit = self.holders, 1 << row
-            self.changes += offset.bit_count()
-            for variable in members(linear_part(offset)):
-                holders[variable] ^= bit
+            self.changes += add_to_each(self.holders, offset, 1 << row)
             if row in self.owned:
                 self.orphans |= 1 << self.owned.pop(row)
 
     def add_to_rows(self, row_set: int, offset: int) -> None:
         """XORs a parity into a set of rows, and merges the phases that become equal."""
-        holders, rows, owned = self.holders, self.rows, self.owned
-        for variable in members(linear_part(offset)):
-            holders[variable] ^= row_set
+        rows, owned, angles = self.rows, self.owned, self.angles
         changed = members(row_set)
-        self.changes += offset.bit_count() + 2 * len(changed)
-        phases = [row for row in changed if row in self.angles] if self.angles else []
-        for row in phases:
-            del self._phase_rows[_key(rows[row])]
+        self.changes += add_to_each(self.holders, offset, row_set) + 2 * len(changed)
+        phases = []
         for row in changed:
+            if row in angles:
+                phases.append(row)
+                del self._phase_rows[_key(rows[row])]
             rows[row] ^= offset
-        if offset > 1:
-            for row in owned.keys() & changed:
+            if row in owned and offset > 1:
                 self.orphans |= 1 << owned.pop(row)
-        plain = linear_part(self.variables ^ self.discarded)
+        if not phases:
+            return
+        plain = self.variables ^ self.discarded
         clashing = [
             row
             for row in phases
@@ -152,18 +149,21 @@ class PackedTerm:
             if parity == 1:
                 self.add_global_phase(angle)
             return
-        angle, change = denoise(angle, self.noise)
-        eighths = angle.eighths()
-        is_clifford = eighths is not None and eighths % 2 == 0
-        row = None if is_clifford else self._phase_rows.get(_key(parity))
-        self.rounded += change
-        if row is not None:
-            self._merge(row, parity, angle, origin)
-        elif eighths is not None and is_clifford:
+        if (eighths := angle.eighths()) is None:
+            angle, eighths = self._denoised(angle)
+        if eighths is not None and eighths % 2 == 0:
             self.clifford.add_quarters(parity, eighths // 2)
+        elif (key := _key(parity)) in self._phase_rows:
+            self._merge(self._phase_rows[key], parity, angle, origin)
         else:
-            row = self._phase_rows[_key(parity)] = self.new_row(parity)
+            row = self._phase_rows[key] = self.new_row(parity)
             self.angles[row], self.origins[row] = angle, origin
+
+    def _denoised(self, angle: Angle) -> tuple[Angle, int | None]:
+        """For an angle that is no eighth turn: the one to use, and its eighth turns if it has become one."""
+        rounded, change = denoise(angle, self.noise)
+        self.rounded += change
+        return rounded, None if rounded is angle else rounded.eighths()
 
     def _merge(self, row: int, parity: int, angle: Angle, origin: Origin) -> None:
         self.merged.append(parity)
@@ -176,9 +176,8 @@ class PackedTerm:
 
     def set_angle(self, row: int, angle: Angle) -> None:
         """A quarter turn moves into the Clifford part, which may free a variable."""
-        angle, change = denoise(angle, self.noise)
-        self.rounded += change
-        eighths = angle.eighths()
+        if (eighths := angle.eighths()) is None:
+            angle, eighths = self._denoised(angle)
         if eighths is None or eighths % 2:
             self.angles[row] = angle
         else:
