@@ -41,13 +41,13 @@ def run(
         attempt = attempts[stint.method]
         work = stint.work if len(attempts) > 1 else math.inf
         # Here a method cannot be paused. Starting it again with twice the work costs a constant factor.
-        if work >= 2 * attempt.wasted:
+        if work >= 2 * attempt.wasted and work > attempt.spent:
             progress(stint.method)
             for report in attempt.within(work):
                 if isinstance(report, Ending):
                     del attempts[stint.method]
                 yield stint.method, report
-                if stint.is_opener:
+                if stint.is_brief:
                     break
         budget.spend(0)
 

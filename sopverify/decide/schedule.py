@@ -51,12 +51,18 @@ class Stint(NamedTuple):
     method: str
     work: float
     is_opener: bool = False
-    """An opener ends at the method's first finding, which is its cheap one."""
+    """An opener runs in this process."""
+    is_brief: bool = False
+    """Whether it ends at the method's next finding. The first of those is the cheap one."""
 
 
 def schedule(features: Features, methods: Sequence[str]) -> Iterator[Stint]:
     """The stints of the named methods, without end."""
-    yield from (Stint(name, work, True) for name, work in _openers(features) if name in methods)
+    yield from (Stint(name, work, True, True) for name, work in _openers(features) if name in methods)
+    is_exact_logic = features.is_reversible_logic and features.looks_exact
+    if "miter" in methods and is_exact_logic and _PASS * features.gates < _GLANCE:
+        # The non-linear rules often finish a small pair sooner than child processes could be started.
+        yield Stint("miter", _GLANCE, is_opener=True)
     shares = {name: _FAVOURED if name in _SUITS and _SUITS[name](features) else 1 for name in methods}
     yield from rounds(shares)
 

@@ -81,7 +81,7 @@ def test_an_opener_stops_at_its_first_finding_and_later_goes_on_from_there(eithe
         yield Finding(upper=0.5)
         yield Finding("second", upper=0.0)
 
-    openers = [Stint("twice", SECOND, True), Stint("other", SECOND, True)]
+    openers = [Stint(name, SECOND, is_opener=True, is_brief=True) for name in ("twice", "other")]
     assert race({"twice": twice, "other": proves}, openers=openers).best.reason == "proved"
     dossier = race({"twice": twice, "other": stuck}, openers=openers)
     assert [finding.upper for finding in dossier.findings["twice"]] == [0.5, 0.0]

@@ -24,7 +24,8 @@ def steps_for(strategy="auto", **facts):
     ("facts", "openers"),
     [
         (SMALL, ["miter", "blocks", "frames"]),
-        (SMALL | {"looks_exact": True, "is_reversible_logic": True}, ["miter"]),
+        (SMALL | {"looks_exact": True, "is_reversible_logic": True}, ["miter", "miter"]),
+        (HUGE | {"looks_exact": True, "is_reversible_logic": True}, ["miter"]),
         (SMALL | {"gates": 3000}, ["blocks", "frames"]),
         (HUGE, ["blocks", "frames"]),
         (HUGE | {"looks_exact": True}, ["miter", "blocks", "frames"]),
@@ -37,7 +38,7 @@ def test_openers(facts, openers):
 
 
 def test_a_clifford_pair_is_left_to_the_rules():
-    assert next(steps_for(**HUGE, looks_clifford=True)) == ("miter", float("inf"), True)
+    assert next(steps_for(**HUGE, looks_clifford=True))[:3] == ("miter", float("inf"), True)
 
 
 @pytest.mark.parametrize(
