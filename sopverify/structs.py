@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections import namedtuple
 from collections.abc import Callable, Iterable
 from functools import cache, partial
+from types import FunctionType
 from typing import TYPE_CHECKING, Any, Self
 
 __all__ = ["NamedTuple", "dataclass", "field", "replace"]
@@ -220,12 +221,20 @@ class _TupleMaker(type):
 
 
 def _constructor(cls: Any) -> object:
-    parameters = [f"{name}=__{name}" if name in cls._field_defaults else name for name in cls._fields]
-    body = f"return _new(_cls,({''.join(f'{name},' for name in cls._fields)}))"
-    defaults = {f"__{name}": value for name, value in cls._field_defaults.items()}
-    method = _method(cls, "__new__", ["_cls", *parameters], [body], _new=tuple.__new__, **defaults)
+    code = _packing_code(len(cls._fields)).replace(
+        co_varnames=("_cls", *cls._fields), co_qualname=f"{cls.__qualname__}.__new__"
+    )
+    # A type checker sees to it that the fields with defaults come last.
+    method = FunctionType(code, {"_new": tuple.__new__}, argdefs=tuple(cls._field_defaults.values()) or None)
     method.__annotations__ = cls.__annotations__
     return staticmethod(method)
+
+
+@cache
+def _packing_code(count: int) -> Any:
+    """That of a constructor with so many fields. Renaming its arguments is quicker than compiling another."""
+    names = "".join(f"_{index}," for index in range(count))
+    return _method(_Tuple, "__new__", ["_cls", names], [f"return _new(_cls,({names}))"]).__code__
 
 
 if TYPE_CHECKING:

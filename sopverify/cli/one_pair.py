@@ -10,7 +10,6 @@ from sopverify.budget import GaveUp
 from sopverify.cli.flags import options_from
 from sopverify.cli.session import Session
 from sopverify.errors import InputError
-from sopverify.report.comparison import add_result
 from sopverify.report.destination import refuse_to_overwrite, save_bytes, save_text
 from sopverify.report.failures import undecided
 from sopverify.report.records import json_line, result_record
@@ -71,6 +70,8 @@ def run_equiv(
         session.options.refuse_if_strict(result.warnings)
         if as_json:
             return json_line(result_record(result, witness_files) | {"proof": proof_file})
+        from sopverify.report.comparison import add_result
+
         page = page_for(sys.stdout)
         add_result(page, result, witness_files, residual_file)
         if proof_file:

@@ -12,7 +12,7 @@ from sopverify.problem.question import ZERO_PORT, Port, Remarks
 from sopverify.problem.spellings import named_bits
 from sopverify.problem.wire_lists import find_wires, quoted_option, without_side
 
-_NUMBER = re.compile(r"[0-9]{1,4000}|0b[01]+|0x[0-9a-f]+", re.IGNORECASE)
+_NUMBER = r"(?i)[0-9]{1,4000}|0b[01]+|0x[0-9a-f]+"
 
 
 def match_bits(
@@ -96,7 +96,7 @@ def selected_bits(a: Circuit, b: Circuit, options: Options) -> tuple[dict[int, i
     selected: tuple[dict[int, int], dict[int, int]] = ({}, {})
     for text in options.postselect:
         wires, _, digits = (part.strip() for part in text.rpartition("="))
-        if not wires or not _NUMBER.fullmatch(digits):
+        if not wires or not re.fullmatch(_NUMBER, digits):
             raise InputError(f"--postselect {text}: this is not WIRES=N", "Write m=0, 'm[2]=1' or m=0b101.")
         if len(digits) > 1 and digits.isdigit() and digits[0] == "0" and digits.strip("0"):
             raise InputError(f"--postselect {text}: N starts with 0", f"For binary, write 0b{digits}.")

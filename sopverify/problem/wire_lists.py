@@ -13,8 +13,8 @@ from sopverify.structs import NamedTuple
 
 Kind = Literal["qubit", "classical"]
 
-_PART = re.compile(r"(.+)\[\s*(-?[0-9]{1,9})\s*(?::\s*(-?[0-9]{1,9})\s*)?\]")
-_PHYSICAL = re.compile(r"\$([0-9]{1,9})")
+_PART = r"(.+)\[\s*(-?[0-9]{1,9})\s*(?::\s*(-?[0-9]{1,9})\s*)?\]"
+_PHYSICAL = r"\$([0-9]{1,9})"
 _PREFIXES = ("a:", "b:")
 _FORMS = "WIRES is REG, REG[i], REG[i:j] or $n."
 _MAX_QUOTED = 4
@@ -38,7 +38,7 @@ def find_wires(text: str, option: str, kind: Kind, a: Circuit, b: Circuit) -> tu
     is_name = any(register.name == text for circuit in circuits for register in _registers(circuit, kind))
     body = text if is_name else without_side(text)
     sides = [0, 1] if body == text else [_PREFIXES.index(text[:2])]
-    if kind == "qubit" and _PHYSICAL.fullmatch(body):
+    if kind == "qubit" and re.fullmatch(_PHYSICAL, body):
         # Beside a file that writes `$n`, the position n of a file with registers is another qubit.
         sides = [side for side in sides if not circuits[side].qubit_registers] or sides
     first, second = (_find(body, kind, c) if side in sides else Found() for side, c in enumerate(circuits))
@@ -55,10 +55,10 @@ def _find(body: str, kind: Kind, circuit: Circuit) -> Found:
     registers = {register.name: register for register in _registers(circuit, kind)}
     if body in registers:
         return Found(registers[body].indices, registers[body].size)
-    if kind == "qubit" and (physical := _PHYSICAL.fullmatch(body)):
+    if kind == "qubit" and (physical := re.fullmatch(_PHYSICAL, body)):
         position = int(physical[1])
         return Found(range(circuit.qubit_count)[position : position + 1], 1)
-    part = _PART.fullmatch(body)
+    part = re.fullmatch(_PART, body)
     if not part or part[1] not in registers:
         return Found()
     register = registers[part[1]]
@@ -70,13 +70,13 @@ def _find(body: str, kind: Kind, circuit: Circuit) -> Found:
 def _refusal(given: str, body: str, kind: Kind, circuits: Sequence[Circuit]) -> InputError:
     files = " or ".join(dict.fromkeys(circuit.name for circuit in circuits))
     registers = [register for circuit in circuits for register in _registers(circuit, kind)]
-    part = _PART.fullmatch(body)
+    part = re.fullmatch(_PART, body)
     if sizes := [register.size for register in registers if part and register.name == part[1]]:
         return InputError(
             f"{given}: there is no such part of that register in {files}",
             f"Its indices run from 0 to {max(sizes) - 1}. REG[i:j] runs upwards, and includes j.",
         )
-    if kind == "qubit" and _PHYSICAL.fullmatch(body):
+    if kind == "qubit" and re.fullmatch(_PHYSICAL, body):
         count = max(circuit.qubit_count for circuit in circuits)
         return InputError(f"{given}: there is no such qubit in {files}", f"The last one is ${count - 1}.")
     known = list(dict.fromkeys(register.name for register in registers))

@@ -6,7 +6,7 @@ import re
 
 from sopverify.evidence.chance import Chance
 
-_FRACTION = re.compile(r"[0-9 /^]{1,40}")
+_FRACTION = r"[0-9 /^]{1,40}"
 
 
 def chance_words(chance: Chance | None) -> str:
@@ -14,6 +14,6 @@ def chance_words(chance: Chance | None) -> str:
         return "not known"
     number = f"{chance.value:.6g}"
     # A sum of roots of unity says less to a reader than the number does.
-    if not chance.formula or chance.formula == number or not _FRACTION.fullmatch(chance.formula):
+    if not chance.formula or chance.formula == number or not re.fullmatch(_FRACTION, chance.formula):
         return number
     return f"{chance.formula} ≈ {number}" if chance.value else chance.formula

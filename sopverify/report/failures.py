@@ -5,7 +5,6 @@ from __future__ import annotations
 from sopverify.decide.result import Result, Verdict
 from sopverify.errors import InputError
 from sopverify.problem.options import Options
-from sopverify.report.frames import add_error_frame
 from sopverify.report.page import Page, Span
 
 
@@ -13,6 +12,8 @@ def add_input_error(page: Page, error: InputError) -> None:
     message = f"{error.place}: {error.cause}" if error.place else error.cause
     page.paragraph(Span(message, "bold"), Span("error: ", "bold red"))
     if error.source_line.strip():
+        from sopverify.report.frames import add_error_frame
+
         add_error_frame(page, error.source_line, error.line, error.column)
     if error.remedy:
         page.paragraph(error.remedy, Span("help: ", "bold cyan"))

@@ -20,7 +20,7 @@ _ASCII = str.maketrans("•│┆┌━╌▶×−–·⊕⟩⟨", "-|:+#.>x--*^
     | {"²": "^2", "½": "1/2", "←": "<-", "⊗": "(x)", "θ": "theta", "φ": "phi", "λ": "lambda", "α": "alpha"}
 )
 
-_LOG_COMMAND = re.compile(r"#(?=#[a-z]*\[)|^[^\S\n]*:(?=:)", re.MULTILINE)
+_LOG_COMMAND = r"(?m)#(?=#[a-z]*\[)|^[^\S\n]*:(?=:)"
 """GitHub obeys `##[command]` anywhere in a line, and `::command::` at its start. Azure has `##vso[`."""
 
 
@@ -28,7 +28,7 @@ def inert(text: str) -> str:
     """Text that no CI log takes for a command. In a JSON string or a term's name, it means the same."""
     if "##" not in text and "::" not in text:
         return text
-    return _LOG_COMMAND.sub(lambda mark: f"{mark[0][:-1]}\\u{ord(mark[0][-1]):04x}", text)
+    return re.sub(_LOG_COMMAND, lambda mark: f"{mark[0][:-1]}\\u{ord(mark[0][-1]):04x}", text)
 
 
 class Span(NamedTuple):

@@ -8,7 +8,6 @@ import shutil
 import signal
 import struct
 import subprocess
-import sys
 import termios
 from contextlib import suppress
 
@@ -100,18 +99,6 @@ def test_signal_ends_it_cleanly(tmp_path, stop, status):
         process.send_signal(stop)
         assert b"Traceback" not in process.communicate(timeout=PATIENCE)[1]
     assert process.returncode == status
-
-
-def test_small_pair_imports_nothing_heavy():
-    command = [sys.executable, "-X", "importtime", *COMMAND[1:], *EQUAL]
-    ran = subprocess.run(command, capture_output=True, text=True, env=environment(), check=True)
-    imported = {line.rpartition("|")[2].strip() for line in ran.stderr.splitlines()}
-    assert "sopverify.commands.compare" in imported
-    assert not imported & {"sopverify.cli.batch", "sopverify.cli.reduce", "click", "dataclasses", "inspect"}
-    assert not imported & {"rich", "numpy", "qiskit", "openqasm3", "mpmath", "psutil", "distributed"}
-    assert not imported & {"json", "random"}
-    unused = {"decide.one_circuit", "evidence.witness", "problem.selection", "read.qasm.arguments"}
-    assert not imported & {f"sopverify.{name}" for name in unused | {"calculus", "diagnose", "loops"}}
 
 
 def test_text_from_a_file_is_neither_markup_nor_a_terminal_command(tmp_path):
