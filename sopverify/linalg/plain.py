@@ -97,7 +97,7 @@ def product(left: Plain, right: Plain) -> Plain:
         return times(left, right)
     if len(left) != 16:
         size = math.isqrt(len(left))
-        return tuple(_on_groups([entry for k in range(size) for entry in right[k::size]], left))
+        return tuple(on_vectors([entry for k in range(size) for entry in right[k::size]], left))
     a, b, c, d, e, f, g, h, i, j, k, m, n, o, p, q = left
     r0, r1, r2, r3, s0, s1, s2, s3, t0, t1, t2, t3, u0, u1, u2, u3 = right
     return (
@@ -120,7 +120,7 @@ def product(left: Plain, right: Plain) -> Plain:
     )
 
 
-def _on_groups(gate: Sequence[complex], entries: Plain) -> list[complex]:
+def on_vectors(gate: Sequence[complex], entries: Plain) -> list[complex]:
     """The gate times each vector in a row of vectors."""
     result: list[complex] = []
     flow = iter(entries)
@@ -147,7 +147,7 @@ def _on_groups(gate: Sequence[complex], entries: Plain) -> list[complex]:
 def applied(gate: Plain, positions: Sequence[int], matrix: Plain) -> Plain:
     """gate·matrix, for a gate on the wires at `positions` among the rows."""
     there, back = _there_and_back(len(matrix), tuple(positions))
-    return back(_on_groups(gate, there(matrix)))
+    return back(on_vectors(gate, there(matrix)))
 
 
 def undone(gate: Plain, positions: Sequence[int], matrix: Plain) -> Plain:

@@ -130,6 +130,24 @@ def norm(matrix: Matrix) -> float:
     return plain.norm(matrix) if isinstance(matrix, tuple) else dense.norm(matrix)
 
 
+def phases_of(unitary: Matrix) -> tuple[list[float], list[Plain], float]:
+    """The eigenphases and eigenvectors of a unitary that is within the error given, in the Frobenius norm."""
+    if isinstance(unitary, tuple):
+        from sopverify.linalg import phases
+
+        return phases.phases_of(unitary)
+    from sopverify.linalg import checked
+
+    angles, vectors, error = checked.phases_of(unitary)
+    return angles.tolist(), list(map(tuple, vectors.T.tolist())), error
+
+
+def image(matrix: Matrix, vector: Plain) -> Plain:
+    if isinstance(matrix, tuple):
+        return tuple(plain.on_vectors(matrix, vector))
+    return as_plain(matrix @ vector)
+
+
 def factored(matrix: Matrix, row: int, column: int, limit: float = math.inf) -> Product:
     """A product of unitaries near `matrix`, whose first part joins one column wire to one row wire.
 

@@ -83,6 +83,24 @@ def test_a_split_is_found_and_is_within_its_error(width, size):
             assert small.factored(fitted(matrix), row, (column + 1) % width, limit).error > 0.5
 
 
+@pytest.mark.parametrize("size", [2, 4, 8])
+def test_eigenphases_are_within_their_error(size):
+    rng = np.random.default_rng(size)
+    basis, cycle = random_unitary(rng, size), np.roll(np.eye(size), 1, 0) + 0j
+    mirrored = -1.1 + np.resize(
+        [0.5, -0.5, 1e-9, -1e-9, 0.5 + 1e-7], size
+    )  # Alike in the first Hermitian part.
+    spectra = [rng.uniform(-3, 3, size), np.resize([0, math.pi], size), 1e-8 * rng.random(size), mirrored]
+    for matrix in [cycle, *(basis * np.exp(1j * angles) @ basis.conj().T for angles in spectra)]:
+        angles, vectors, error = small.phases_of(as_plain(matrix))
+        left, _, right = np.linalg.svd(np.array(vectors).T)
+        assert (
+            np.linalg.norm(matrix - left @ right * np.exp(1j * np.array(angles)) @ (left @ right).conj().T)
+            <= error
+            < 1e-12
+        )
+
+
 def test_entanglement_is_the_same_in_both_forms():
     rng = np.random.default_rng(0)
     for size in (0, 0.01, 1, 3):

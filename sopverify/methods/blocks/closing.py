@@ -8,10 +8,12 @@ from sopverify.budget import Budget
 from sopverify.circuit.angle import PHASE_ROUNDING
 from sopverify.circuit.matrices import Array
 from sopverify.linalg.rounding import above, below
+from sopverify.linalg.small import as_array
 from sopverify.methods.blocks.factor import A, B
 from sopverify.methods.blocks.middle import Middle, Segment
-from sopverify.methods.blocks.parts import LEAST_SPREAD, close_wire
+from sopverify.methods.blocks.parts import LEAST_SPREAD, close_part, close_state, close_wire
 from sopverify.methods.blocks.parts import Closed as Closed
+from sopverify.methods.blocks.parts import unitary_of as unitary_of
 from sopverify.structs import dataclass
 
 _MAX_WIRES = 8
@@ -45,7 +47,9 @@ class Closing:
         return self.middle.part.block_count
 
 
-def close(middle: Middle, exact_phase: bool, budget: Budget, is_hasty: bool = False) -> Closing:
+def close(
+    middle: Middle, exact_phase: bool, budget: Budget, is_hasty: bool = False, widest: int = _MAX_WIRES
+) -> Closing:
     """A hasty closing leaves out the parts that would take longer than another sweep."""
     closed, unclosed = [], []
     budget.spend(middle.part.block_count + len(middle.moves) / 2)
@@ -55,9 +59,9 @@ def close(middle: Middle, exact_phase: bool, budget: Budget, is_hasty: bool = Fa
             closed.append(Closed(part, 0.0))
         elif not part.block_count and len(part.entries) == len(part.exits) == 1 and not any(part.zeros):
             closed.append(close_wire(part))
-        elif is_small(part, _HASTY_WORK if is_hasty else _MAX_WORK):
-            from sopverify.methods.blocks.isometries import close_part
-
+        elif not part.block_count and not part.entries and part.width == len(part.exits) == 1:
+            closed.append(close_state(part))
+        elif part.width <= widest and is_small(part, _HASTY_WORK if is_hasty else _MAX_WORK):
             closed.append(close_part(part, budget))
         else:
             unclosed.append(part)
@@ -92,9 +96,7 @@ def _error(middle: Middle, closed: list[Closed]) -> float:
 
 def isometry(part: Segment, side: int, budget: Budget) -> Array:
     """From the entries to the exits, classical ones first, and then the garbage."""
-    from sopverify.methods.blocks import isometries
-
-    return isometries.isometry(part, side, budget)
+    return as_array(unitary_of(part, side, budget))
 
 
 def is_small(part: Segment, max_work: float = _MAX_WORK) -> bool:

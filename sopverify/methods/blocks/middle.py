@@ -6,13 +6,12 @@ import math
 from collections.abc import Collection, Hashable, Iterable, Sequence
 
 from sopverify.budget import Budget
-from sopverify.circuit.matrices import Array
-from sopverify.fuse.blocks import Block, Fused
+from sopverify.fuse.blocks import MAX_WIRES, Block, Fused
 from sopverify.fuse.fuser import fuse
 from sopverify.fuse.single import Single
 from sopverify.linalg.plain import UNIT, dagger, times
 from sopverify.linalg.rounding import product_error
-from sopverify.linalg.small import as_plain
+from sopverify.linalg.small import Matrix, as_plain
 from sopverify.methods.blocks.factor import A, B, frame_between
 from sopverify.methods.blocks.frontier import Frontier, Move
 from sopverify.methods.blocks.matching import connected_groups, matchings, meetings_of
@@ -38,7 +37,7 @@ class Segment:
     blocks: tuple[list[Block], list[Block]] = field(default_factory=lambda: ([], []))
     zeros: tuple[list[int], list[int]] = field(default_factory=lambda: ([], []))
     garbage: tuple[list[int], list[int]] = field(default_factory=lambda: ([], []))
-    isometries: dict[int, Array] = field(default_factory=dict, init=False)
+    isometries: dict[int, Matrix] = field(default_factory=dict, init=False)
     """The matrices of the sides, once they have been worked out."""
 
     @property
@@ -185,12 +184,21 @@ def _in_step(of_a: list[int], of_b: list[int], partner: dict[int, int]) -> list[
     return [partner[wire] if partner.get(wire) in opposite else next(spare) for wire in of_a]
 
 
-def from_the_start(middle: Middle, slack: float, budget: Budget, moves_phases: bool = False) -> Middle:
-    """Cancels a prefix."""
+def from_the_start(
+    middle: Middle,
+    slack: float,
+    budget: Budget,
+    moves_phases: bool = False,
+    widest: int = MAX_WIRES,
+    earlier: Iterable[Move] = (),
+) -> Middle:
+    """Cancels a prefix, which begins with the moves of an `earlier` call."""
     part = middle.part
     frames = [frame_between(*link.wires, link.gates[B]) for link in part.entries]
     blanks = [frame_between(*wires, UNIT) for wires in zip(*part.zeros, strict=True)]
-    frontier, had_near_miss = sweep(part.blocks, frames + blanks, slack, budget, blanks=blanks * moves_phases)
+    frontier, had_near_miss = sweep(
+        part.blocks, frames + blanks, slack, budget, widest, blanks * moves_phases, earlier
+    )
     moved = {wires: Link(wires, (UNIT, matrix)) for wires, matrix in _moved_frames(frontier)}
     entries, zeros = _relinked(part.entries, part.zeros, moved)
     left = _without(part.blocks, {block for move in frontier.moves for _, block in move.blocks})
@@ -199,7 +207,7 @@ def from_the_start(middle: Middle, slack: float, budget: Budget, moves_phases: b
     return replace(result, part=shorter, early_moves=[*middle.early_moves, *frontier.moves])
 
 
-def from_the_end(middle: Middle, slack: float, budget: Budget) -> Middle:
+def from_the_end(middle: Middle, slack: float, budget: Budget, widest: int = MAX_WIRES) -> Middle:
     """Cancels a suffix, as a prefix of the inverse circuits."""
     part = middle.part
     tails_a, tails_b = (side.tails for side in middle.sides)
@@ -211,7 +219,7 @@ def from_the_end(middle: Middle, slack: float, budget: Budget) -> Middle:
     ]
     budget.spend(3 * (part.block_count + len(frames)))
     blocks = [[block.inverse() for block in reversed(side)] for side in part.blocks]
-    frontier, had_near_miss = sweep(blocks, frames, slack, budget)
+    frontier, had_near_miss = sweep(blocks, frames, slack, budget, widest)
     moved = {wires: Link(wires, (UNIT, dagger(matrix))) for wires, matrix in _moved_frames(frontier)}
     exits, garbage = _relinked(part.exits, part.garbage, moved)
     left = _without(part.blocks, {block.original for move in frontier.moves for _, block in move.blocks})

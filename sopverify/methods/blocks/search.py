@@ -10,6 +10,7 @@ from sopverify.budget import Budget, GaveUp
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.trace import Stage
 from sopverify.linalg.rounding import NEGLIGIBLE
+from sopverify.linalg.small import PLAIN_WIRES
 from sopverify.methods.blocks.closing import Closing, close, is_small
 from sopverify.methods.blocks.factor import A
 from sopverify.methods.blocks.frontier import Move
@@ -73,20 +74,33 @@ def _attempts(task: Task, so_far: Sequence[Closing], budget: Budget) -> Iterator
     def closed(middle: Middle, is_hasty: bool = False) -> Closing:
         return close(without_unobserved(middle, budget), task.problem.exact_phase, budget, is_hasty)
 
-    def from_both_ends(slack: float, moves_phases: bool = False) -> Iterator[Closing]:
-        early = from_the_start(start, slack, budget, moves_phases)
+    def from_both_ends(
+        slack: float, moves_phases: bool = False, earlier: Sequence[Move] = ()
+    ) -> Iterator[Closing]:
+        early = from_the_start(start, slack, budget, moves_phases, earlier=earlier)
         yield (hasty := closed(early, is_hasty=True))
         if hasty.size:
             yield closed(from_the_end(early, slack, budget))
         if any(map(is_small, hasty.unclosed)):
             yield closed(early)
 
-    yield from from_both_ends(SLACK)
+    # Narrow factors settle most pairs, faulty ones too, and need no arrays.
+    narrow = from_the_start(start, SLACK, budget, widest=PLAIN_WIRES)
+    yield from _if_it_settles(narrow, task, budget)
+    if narrow.part.block_count:
+        yield from _if_it_settles(from_the_end(narrow, SLACK, budget, PLAIN_WIRES), task, budget)
+    yield from from_both_ends(SLACK, earlier=narrow.early_moves)
     best = _tightest(so_far)
     if any(start.part.zeros) and best.upper > 2 * best.error:  # More is left than the errors account for.
         yield from from_both_ends(SLACK, moves_phases=True)
     for slack in _other_slacks(_tightest(so_far), task.tolerance):
         yield from from_both_ends(slack)
+
+
+def _if_it_settles(middle: Middle, task: Task, budget: Budget) -> Iterator[Closing]:
+    closing = close(without_unobserved(middle, budget), task.problem.exact_phase, budget, True, PLAIN_WIRES)
+    if closing.upper <= task.tolerance or (closing.lower > task.tolerance and not closing.unclosed):
+        yield closing
 
 
 def _other_slacks(best: Closing, tolerance: float) -> Iterator[float]:

@@ -7,7 +7,7 @@ most promising of the others.
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from enum import IntEnum
 from heapq import heappop, heappush
 from itertools import count, islice
@@ -57,29 +57,28 @@ def sweep(
     budget: Budget,
     widest: int = MAX_WIRES,
     blanks: Collection[Factor] = (),
+    earlier: Iterable[Move] = (),
 ) -> Swept:
     """Cancels what it can from these frames on, with no single error above `slack`.
 
     `blanks` are frames between wires in |0>. A phase is to move onto the copy that such a wire takes.
+    `earlier` are the moves of another sweep of the same blocks from equal frames, after which this goes on.
     """
-    return _Sweep(blocks, frames, slack, budget, widest, set(blanks)).run()
+    budget.spend(5 * len(frames) + sum(map(len, blocks)))
+    frontier = Frontier(blocks, frames)
+    for move in earlier:
+        frontier.make(move)
+    return _Sweep(frontier, slack, budget, widest, set(blanks)).run()
 
 
 class _Sweep:
     def __init__(
-        self,
-        blocks: Sequence[Sequence[Block]],
-        frames: Sequence[Factor],
-        slack: float,
-        budget: Budget,
-        widest: int,
-        blanks: set[Factor],
+        self, frontier: Frontier, slack: float, budget: Budget, widest: int, blanks: set[Factor]
     ) -> None:
-        budget.spend(5 * len(frames) + sum(map(len, blocks)))
         self._slack, self._budget, self._widest, self._blanks = slack, budget, widest, blanks
         self._had_near_miss = False
-        self._frontier = Frontier(blocks, frames)
-        self._changed = deque(frames)
+        self._frontier = frontier
+        self._changed = deque(frontier.factors)
         self._unranked: dict[Taken | Factor, None] = {}
         self._ranked: list[tuple[tuple[_Rank, float], int, Taken | Factor]] = []
         self._serial = count()

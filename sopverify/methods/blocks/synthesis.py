@@ -5,14 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 
-import numpy as np
-
 from sopverify.circuit.angle import ZERO, Angle
-from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import Operation
 from sopverify.fuse.blocks import Exchange, Piece, Share
-from sopverify.fuse.single import SINGLE_ROUNDING, Single, euler_angles, flattened, single_of
-from sopverify.linalg.dense import dagger
+from sopverify.fuse.single import SINGLE_ROUNDING, Single, euler_angles, single_of
+from sopverify.linalg.plain import dagger, on_vectors
 from sopverify.problem.problem import Dilation
 from sopverify.structs import dataclass, field
 
@@ -67,22 +64,24 @@ def _snapped(value: float) -> Angle:
 
 def preparing_pair(states: Sequence[Sequence[complex]], wires: Sequence[int]) -> list[Operation]:
     """Gates that take |0...00> and |0...01> to two orthogonal states, phases included."""
-    columns = np.array(states).T
+    columns = [list(state) for state in states]
     gates: list[Operation] = []
-    size, width = len(columns), len(wires)
+    size, width = len(columns[0]), len(wires)
     gray = [index ^ index >> 1 for index in range(size)]
     for column in (0, 1):
         # Each turn empties one entry into its neighbour in the Gray code, which differs in one bit.
         for position in range(size - 1, column, -1):
             kept, emptied = gray[position - 1], gray[position]
-            x, y = columns[kept, column], columns[emptied, column]
+            x, y = columns[column][kept], columns[column][emptied]
             if (length := math.hypot(abs(x), abs(y))) < _SNAP or abs(x - length) + abs(y) < _SNAP:
                 continue
-            turn = np.array([[x.conjugate(), y.conjugate()], [-y, x]]) / length
-            columns[[kept, emptied]] = turn @ columns[[kept, emptied]]
+            x, y = x / length, y / length
+            turn = (x.conjugate(), y.conjugate(), -y, x)
+            for state in columns:
+                state[kept], state[emptied] = on_vectors(turn, (state[kept], state[emptied]))
             gates.append(_two_level(dagger(turn), kept, emptied, wires))
     if width == 1:
-        gates.append(_two_level(np.diag([1, columns[1, 1]]), 0, 1, wires))
+        gates.append(_two_level((1, 0, 0, columns[1][1]), 0, 1, wires))
     return gates[::-1]
 
 
@@ -91,11 +90,11 @@ def unprepared(gates: Sequence[Operation]) -> list[Operation]:
     return [one._replace(angles=tuple(-one.angles[k] for k in (0, 2, 1, 3))) for one in reversed(gates)]
 
 
-def _two_level(matrix: Array, first: int, second: int, wires: Sequence[int]) -> Operation:
+def _two_level(matrix: Single, first: int, second: int, wires: Sequence[int]) -> Operation:
     """A 2×2 unitary on two basis states that differ in one bit."""
     target = len(wires) - (first ^ second).bit_length()
     others = [position for position in range(len(wires)) if position != target]
     values = tuple(first >> (len(wires) - 1 - position) & 1 for position in others)
-    angles = euler_angles(flattened(matrix if first < second else matrix[::-1, ::-1]))
+    angles = euler_angles(matrix if first < second else matrix[::-1])
     qubits = tuple(wires[position] for position in (*others, target))
     return Operation("phased_u", qubits, tuple(map(_snapped, angles)), values)

@@ -9,8 +9,10 @@ from sopverify.circuit.angle import UNDEFINED, Angle
 from sopverify.circuit.gates import gate
 from sopverify.circuit.model import Operation
 from sopverify.evidence.witness import Witness
-from sopverify.methods.blocks.closing import Closing, isometry
+from sopverify.linalg.small import image
+from sopverify.methods.blocks.closing import Closing
 from sopverify.methods.blocks.factor import A
+from sopverify.methods.blocks.parts import unitary_of
 from sopverify.methods.blocks.rest import lifted
 from sopverify.methods.blocks.synthesis import preparing_pair, unprepared
 from sopverify.problem.problem import Problem
@@ -29,9 +31,9 @@ def witness_of(closing: Closing, whole: Problem, budget: Budget) -> Witness | No
         entries += [link.wires[A] for link in part.entries]
         exits += [link.wires[A] for link in part.exits]
         budget.spend(200 << len(part.entries))
-        unitary = isometry(part, A, budget)
+        unitary = unitary_of(part, A, budget)
         prepare += preparing_pair(spread.states, numbers)
-        arrive += preparing_pair([(unitary @ state).tolist() for state in spread.states], numbers)
+        arrive += preparing_pair([image(unitary, state) for state in spread.states], numbers)
         switches.append(numbers[-1])
         angle += spread.angle
     lead = switches[0]
