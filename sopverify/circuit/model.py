@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.logic import Logic
 from sopverify.structs import NamedTuple, dataclass, field
@@ -93,8 +95,9 @@ class Circuit:
     bit_count: int = 0
     qubit_registers: list[Register] = field(default_factory=list)
     bit_registers: list[Register] = field(default_factory=list)
-    operations: list[Operation] = field(default_factory=list, repr=False)
-    lines: list[int] = field(default_factory=list, repr=False)
+    operations: Sequence[Operation] = field(default_factory=list, repr=False)
+    """A list, or `Columns` from a long file."""
+    lines: Sequence[int] = field(default_factory=list, repr=False)
     """For each operation, the line of `source` that it came from, counted from 1; 0 for none."""
     source: str = field(default="", repr=False)
     """The text that was read, with "\\n" line ends."""

@@ -38,6 +38,6 @@ def with_outcome(side: Resolved, name: str, width: int = 0) -> Circuit:
         circuit,
         qubit_count=width,
         bit_registers=[Register(name, flag, 1), *circuit.bit_registers],
-        operations=circuit.operations + erasure,
-        lines=circuit.lines + [0] * len(erasure),
+        operations=[*circuit.operations, *erasure],
+        lines=[*circuit.lines, *[0] * len(erasure)],
     )

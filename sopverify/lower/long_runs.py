@@ -6,13 +6,17 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
 from operator import attrgetter, call, itemgetter
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from sopverify.circuit.model import Operation
+from sopverify.circuit.sequences import is_columns
 from sopverify.linalg.tableau import CX, CZ, QUARTERS, CliffordStep, H, Tableau, X
 from sopverify.lower.program import Kind, Programs, kind_of
 from sopverify.packed.rules import Reducer
 from sopverify.structs import NamedTuple
+
+if TYPE_CHECKING:
+    from sopverify.lower.stim_text import Instruction
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -22,6 +26,7 @@ _FEWEST_GATES_FOR_STIM = 20_000
 """Fewer take less time in Python than it takes to load Stim."""
 _GATES_PER_POSITION = 20
 _MOST_POSITIONS = 8192
+"""`stim_text` counts on four digits."""
 _MOST_TEXTS = 1 << 15
 """With more distinct gates than this, looking one up costs as much as writing it."""
 
@@ -60,6 +65,15 @@ class Run(NamedTuple):
             raise NotClifford
         # The matrix of every step is symmetric, so a transpose only reverses them.
         return steps[::-1] if self.is_transposed else steps
+
+    def undoing(self, kind: Kind) -> list[Instruction]:
+        return [
+            (
+                _UNDOING_QUARTERS[second] if step == QUARTERS else _NAMES[step],
+                (first, second) if step in (CX, CZ) else (first,),
+            )
+            for step, first, second in self.backward_steps(kind)
+        ]
 
 
 class _Table(dict[Key, Value]):
@@ -103,8 +117,15 @@ def _through_stim(runs: Sequence[Run], span: range, reducer: Reducer) -> Tableau
     simulator = stim.TableauSimulator()
     simulator.set_num_qubits(len(span))
     for run in reversed(runs):
-        text_of = _InverseText(run, span.start)
-        for chunk in run.backward_chunks(reducer, 0.5 + len(span) / 2000):
+        labels = {wire: str(at - span.start) for wire, at in run.positions.items()}
+        text_of: Callable[[Sequence[Operation]], str]
+        if is_columns(run.gates):
+            from sopverify.lower.stim_text import ColumnText
+
+            text_of, work = ColumnText(run.undoing, labels), 0.2
+        else:
+            text_of, work = _ListText(run.undoing, labels), 0.5
+        for chunk in run.backward_chunks(reducer, work + len(span) / 2000):
             simulator.do_circuit(stim.Circuit(text_of(chunk)))
     found, positions = simulator.current_inverse_tableau(), runs[-1].positions
     of_x, of_z = (
@@ -114,12 +135,12 @@ def _through_stim(runs: Sequence[Run], span: range, reducer: Reducer) -> Tableau
     return Tableau.with_images(of_x, of_z)
 
 
-class _InverseText:
-    """Writes the inverse of each of some gates in Stim's format."""
+class _ListText:
+    """Writes a list of gates in Stim's format. It needs no NumPy, which is slower to import than Stim."""
 
-    def __init__(self, run: Run, lowest: int) -> None:
-        self._form_of: Callable[[Kind], _Form] = _remembered(lambda kind: _undoing(run.backward_steps(kind)))
-        self._label_of = {wire: str(at - lowest) for wire, at in run.positions.items()}.__getitem__
+    def __init__(self, instructions: Callable[[Kind], list[Instruction]], labels: Mapping[int, str]) -> None:
+        self._form_of: Callable[[Kind], _Form] = _remembered(lambda kind: _form(instructions(kind)))
+        self._label_of = labels.__getitem__
         self._texts: dict[int, str] = {}
         """By the address of a gate. Repeated statements share one object, which the run keeps alive."""
 
@@ -139,12 +160,9 @@ class _InverseText:
         return separator.join(map(itemgetter(0), forms)) % tuple(map(self._label_of, wires))
 
 
-def _undoing(steps: Sequence[CliffordStep]) -> _Form:
-    text, places = "", []
-    for kind, first, second in steps:
-        used = [first, second] if kind in (CX, CZ) else [first]
-        text += (_UNDOING_QUARTERS[second] if kind == QUARTERS else _NAMES[kind]) + " %s" * len(used) + "\n"
-        places += used
+def _form(instructions: Sequence[Instruction]) -> _Form:
+    text = "".join(name + " %s" * len(used) + "\n" for name, used in instructions)
+    places = [place for _, used in instructions for place in used]
     if len(places) > 1:
         return text, itemgetter(*places)
     return text, itemgetter(slice(places[0], places[0] + 1) if places else slice(0))

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from operator import attrgetter
 
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, Step, local_steps
 from sopverify.circuit.model import Operation
+from sopverify.circuit.sequences import is_columns
 from sopverify.linalg.tableau import CX, CZ, QUARTERS, CliffordStep, H, X
 from sopverify.packed.products import MAX_FACTORS
 from sopverify.packed.rounding import denoise
@@ -35,10 +36,13 @@ class Programs(dict[Kind, Program]):
         self._conjugate = conjugate
         self._noise = noise
 
-    def of(self, gates: Iterable[Operation]) -> Iterator[Program]:
+    def of(self, gates: Sequence[Operation]) -> Iterator[Program]:
+        if is_columns(gates):
+            examples, classes = gates.classes()
+            return map(list(self.of(examples)).__getitem__, classes.tolist())
         return map(self.__getitem__, map(kind_of, gates))
 
-    def rounding_of(self, gates: Iterable[Operation]) -> float:
+    def rounding_of(self, gates: Sequence[Operation]) -> float:
         """How far these gates were moved. Their programs must all have been asked for."""
         is_exact = not any(program.rounded for program in self.values())
         return 0.0 if is_exact else sum(program.rounded for program in self.of(gates))

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from itertools import chain, groupby
-from operator import attrgetter
+from itertools import groupby
 
 from sopverify.budget import TooLarge
 from sopverify.circuit.angle import PI
 from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, Step
+from sopverify.circuit.sequences import touched_qubits
 from sopverify.linalg.parity import CONSTANT
 from sopverify.linalg.tableau import Tableau
 from sopverify.lower.program import Program, Programs
@@ -30,8 +30,6 @@ _JOINT_MIN_GATES = 1000
 _SAMPLED_GATES = 200
 _MAX_UNSETTLED = 8
 _CHUNK = 1 << 14
-
-_qubits_of = attrgetter("qubits")
 
 
 class Wires:
@@ -121,7 +119,7 @@ class Wires:
             wires: set[int] = set()
             # A tableau forgets the global phase.
             if is_clifford and stop - start >= _TABLEAU_MIN_GATES and not self._term.keeps_phase:
-                wires.update(chain.from_iterable(map(_qubits_of, self._dilation.gates[start:stop])))
+                wires = touched_qubits(self._dilation.gates[start:stop])
             if 0 < len(wires) <= _TABLEAU_MAX_WIRES and stop - start >= self._cost_of_tableau(wires):
                 yield start, stop, wires
             else:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from operator import itemgetter
 
 from sopverify.circuit.gates import moved_qubits
 from sopverify.circuit.model import ASSIGN, MEASURE, RESET, Circuit, Operation
+from sopverify.circuit.sequences import is_columns
 from sopverify.problem.question import Port
 from sopverify.structs import NamedTuple
 
@@ -19,19 +20,17 @@ _name_of, _condition_of = (itemgetter(Operation._fields.index(name)) for name in
 
 class Lookahead(NamedTuple):
     plain_length: int
-    """How many leading operations are gates that need no rewriting."""
+    """How many leading operations are gates that need no rewriting. In `Columns`, swaps count too."""
     copied: set[int]
     """The indices of the measurements that copy their outcome to a new wire. More copies do no harm."""
 
 
 def look_ahead(circuit: Circuit) -> Lookahead:
     plain_length = _plain_prefix_length(circuit.operations)
-    names = [operation.name for operation in circuit.operations[plain_length:]]
-    if MEASURE not in names:
-        return Lookahead(plain_length, set())
-    return Lookahead(
-        plain_length, _disturbed_measurements(circuit.operations, plain_length + names.index(MEASURE))
-    )
+    rest = list(circuit.operations[plain_length:])
+    names = [operation.name for operation in rest]
+    disturbed = _disturbed_measurements(rest, names.index(MEASURE)) if MEASURE in names else ()
+    return Lookahead(plain_length, {plain_length + index for index in disturbed})
 
 
 def look_ahead_alike(
@@ -49,7 +48,7 @@ def look_ahead_alike(
         pairs = [(x.position, y.position) for x, y in bits if x.position in in_a or y.position in in_b]
         for side, (circuit, ahead) in enumerate(((a, first), (b, second))):
             shared = {pair[side] for pair in pairs}
-            operations = enumerate(circuit.operations)
+            operations = enumerate(circuit.operations[ahead.plain_length :], ahead.plain_length)
             ahead.copied.update(index for index, op in operations if op.name == MEASURE and op.bit in shared)
     return first, second
 
@@ -58,7 +57,10 @@ def is_plain_swap(operation: Operation) -> bool:
     return operation.name == "swap" and not operation.controls and operation.condition is None
 
 
-def _plain_prefix_length(operations: list[Operation]) -> int:
+def _plain_prefix_length(operations: Sequence[Operation]) -> int:
+    if is_columns(operations):
+        is_rewritten = operations.where(lambda kind: kind.condition or not kind.is_gate)
+        return int(is_rewritten.argmax()) if is_rewritten.any() else len(operations)
     for start in range(0, len(operations), _CHUNK):
         chunk = operations[start : start + _CHUNK]
         if not REWRITTEN.isdisjoint(map(_name_of, chunk)) or any(map(_condition_of, chunk)):

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.model import Operation
+from sopverify.circuit.sequences import kind_counts
 from sopverify.structs import dataclass, field, replace
 
 
@@ -20,9 +21,9 @@ class Dilation:
     labels: they need not be consecutive, and they mean nothing from one dilation to another.
     """
 
-    gates: list[Operation] = field(repr=False)
-    """Gates of the table, with no conditions."""
-    lines: list[int] = field(repr=False)
+    gates: Sequence[Operation] = field(repr=False)
+    """Gates of the table, with no conditions. A list, or `Columns` from a long file."""
+    lines: Sequence[int] = field(repr=False)
     """The source line of each gate; 0 for a gate that no line wrote."""
     inputs: tuple[int, ...]
     zeros: tuple[int, ...]
@@ -92,8 +93,9 @@ class Problem:
     def is_reversible_logic(self) -> bool:
         """Whether one side is mostly X and Z gates, some of them with several controls."""
         for side in (self.a, self.b):
-            flips = [len(gate.controls) for gate in side.gates if gate.name in ("x", "z")]
-            if max(flips, default=0) > 1 and 2 * len(flips) >= len(side.gates):
+            flips = [pair for pair in kind_counts(side.gates) if pair[0].name in ("x", "z")]
+            is_mostly_flips = 2 * sum(count for _, count in flips) >= len(side.gates)
+            if is_mostly_flips and any(len(gate.controls) > 1 for gate, _ in flips):
                 return True
         return False
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from sopverify.circuit.logic import Logic
 from sopverify.circuit.model import ASSIGN, MEASURE, RESET, Circuit, Operation
+from sopverify.circuit.sequences import is_columns, joined, joined_lines, touched_qubits
 from sopverify.problem.lookahead import REWRITTEN, Lookahead, is_plain_swap, look_ahead
 from sopverify.structs import NamedTuple
 
@@ -38,8 +39,10 @@ class Purified:
     ) -> None:
         if circuit.has_loops:
             raise ValueError(f"{circuit.name} still has loops, which have no dilation")
-        self.gates: list[Operation] = []
-        self.lines: list[int] = []
+        self._opening: tuple[Sequence[Operation], Sequence[int]] = [], []
+        """The leading gates, which were taken over at once, and their lines."""
+        self._gates: list[Operation] = []
+        self._lines: list[int] = []
         self.wire_count = width
         self.qubit_wires = list(range(width))
         self.bit_signals: dict[int, Signal] = {}
@@ -55,6 +58,14 @@ class Purified:
         self._signals: dict[Logic, Signal] = {}
         self._run(lookahead or look_ahead(circuit))
         self._line = 0
+
+    @property
+    def gates(self) -> Sequence[Operation]:
+        return joined(self._opening[0], self._gates)
+
+    @property
+    def lines(self) -> Sequence[int]:
+        return joined_lines(self._opening[1], self._lines)
 
     def new_wire(self, name: str) -> int:
         self.names[self.wire_count] = name
@@ -72,18 +83,22 @@ class Purified:
     def _run(self, lookahead: Lookahead) -> None:
         operations, lines = self._circuit.operations, self._circuit.lines
         plain = lookahead.plain_length
-        self.gates, self.lines = operations[:plain], lines[:plain]
+        self._opening = opening, its_lines = operations[:plain], lines[:plain]
+        if is_columns(opening):
+            from sopverify.problem.swaps import without_swaps
+
+            self._opening = without_swaps(opening, its_lines, self.qubit_wires)
         if self.blank:
-            self.blank.difference_update(*{gate.qubits for gate in self.gates})
+            self.blank -= touched_qubits(self._opening[0])
         wire_of, blank = self.qubit_wires.__getitem__, self.blank
-        for index in range(plain, len(operations)):
-            name, qubits, angles, controls, _, _, condition = operation = operations[index]
+        for index, operation in enumerate(operations[plain:], plain):
+            name, qubits, angles, controls, _, _, condition = operation
             if condition is None and name not in REWRITTEN:
                 # Nearly every operation comes this way, so `_emit` is written out.
                 if (wires := tuple(map(wire_of, qubits))) != qubits:
                     operation = tuple.__new__(Operation, (name, wires, angles, controls, -1, None, None))
-                self.gates.append(operation)
-                self.lines.append(lines[index])
+                self._gates.append(operation)
+                self._lines.append(lines[index])
                 if blank:
                     blank.difference_update(wires)
                 continue
@@ -185,7 +200,7 @@ class Purified:
             self._emit(Operation("x", wires, (), tuple(int(not signal.negated) for signal in controls)))
 
     def _emit(self, gate: Operation) -> None:
-        self.gates.append(gate)
-        self.lines.append(self._line)
+        self._gates.append(gate)
+        self._lines.append(self._line)
         if self.blank:
             self.blank.difference_update(gate.qubits)

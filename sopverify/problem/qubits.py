@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from sopverify.circuit.model import Circuit, Layout
+from sopverify.circuit.sequences import touched_qubits
 from sopverify.errors import InputError
 from sopverify.problem.options import Options
 from sopverify.problem.pairing import DROPPED, Pairing, Pairs, pair_qubits
@@ -149,7 +150,7 @@ def _remark_on_roles(
 
 def warnings_on_unpaired(a: Circuit, roles: Roles, unpaired: Iterable[int], options: Options) -> list[str]:
     if lacking := set(unpaired) - roles.zero - roles.garbage:
-        lacking &= {qubit for operation in a.operations for qubit in operation.qubits}
+        lacking &= touched_qubits(a.operations)
     if not lacking or (options.input, options.observe) == ("zero", "bits"):
         return []
     lists = qubit_lists(a, lacking)

@@ -111,8 +111,8 @@ def heralded(problem: Problem) -> Problem | None:
         sides.append(
             replace(
                 side,
-                gates=side.gates + flips,
-                lines=side.lines + [0] * len(flips),
+                gates=[*side.gates, *flips],
+                lines=[*side.lines, *[0] * len(flips)],
                 outputs=(*side.outputs, *values),
                 garbage=tuple(wire for wire in side.garbage if wire not in values),
                 selected=(),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from sopverify.circuit.gates import HADAMARD, PHASE, moved_qubits, operation_of, steps_of
 from sopverify.circuit.model import Operation
+from sopverify.circuit.sequences import joined, joined_lines
 from sopverify.problem.problem import Dilation
 from sopverify.structs import replace
 
@@ -28,4 +29,5 @@ def without_unseen_phases(dilation: Dilation) -> Dilation:
         tail += [(part, dilation.lines[start]) for part in reversed(parts)]
     tail.reverse()
     gates, lines = [gate for gate, _ in tail], [line for _, line in tail]
-    return replace(dilation, gates=dilation.gates[:start] + gates, lines=dilation.lines[:start] + lines)
+    kept, its_lines = dilation.gates[:start], dilation.lines[:start]
+    return replace(dilation, gates=joined(kept, gates), lines=joined_lines(its_lines, lines))

@@ -33,9 +33,11 @@ class Builder:
     """Appends operations to a circuit. A scratch bit keeps its value until the round of its loop ends."""
 
     def __init__(self, name: str) -> None:
-        self.circuit = Circuit(name)
-        self.operations = self.circuit.operations
-        self.lines = self.circuit.lines
+        self.operations: list[Operation] = []
+        self.lines: list[int] = []
+        self.circuit = Circuit(name, operations=self.operations, lines=self.lines)
+        self.set_aside = 0
+        """How many more operations the reader holds in a form of its own."""
         self.line = 0
         """The line that new operations come from."""
         self.effects = 0
@@ -49,6 +51,11 @@ class Builder:
         self._canonical = set(self._shared.values())
         self._warned: set[str] = set()
 
+    @property
+    def is_elsewhere(self) -> bool:
+        """Whether code from elsewhere is running, as by `on_this_line`."""
+        return bool(self._calling_line)
+
     def add(self, operation: Operation) -> None:
         self.operations.append(operation)
         self.lines.append(self.line)
@@ -59,7 +66,7 @@ class Builder:
         self.lines += [self.line] * len(operations)
 
     def reserve(self, count: int) -> None:
-        limits.OPERATIONS.check(len(self.operations) + count)
+        limits.OPERATIONS.check(self.set_aside + len(self.operations) + count)
 
     def take_from(self, start: int) -> list[Operation]:
         """Removes the operations from `start` on, and returns them."""

@@ -21,11 +21,13 @@ WIDTH = 4
 ALONE, PAIRED = ["h", "s", "sdg", "x", "y", "z", "sx", "id"], ["cx", "cy", "cz", "swap"]
 
 
-@pytest.fixture(autouse=True, params=["Python", "Stim"])
+@pytest.fixture(autouse=True, params=["Python", "Stim", "Stim from columns"])
 def every_run_is_long(request, monkeypatch):
     monkeypatch.setattr(wires, "_JOINT_MIN_GATES", 0)
     monkeypatch.setattr(long_runs, "_CHUNK", 16)
-    if request.param == "Stim":
+    if request.param == "Stim from columns":
+        monkeypatch.setattr(long_runs, "is_columns", lambda _: True)
+    if request.param != "Python":
         monkeypatch.setattr(long_runs, "_FEWEST_GATES_FOR_STIM", -1000)
         monkeypatch.setattr(long_runs, "_MOST_TEXTS", 30)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from sopverify.circuit.sequences import joined, joined_lines
 from sopverify.problem.problem import Dilation, Problem
 from sopverify.structs import replace
 
@@ -27,8 +28,8 @@ def _seen_part(side: Dilation) -> Dilation:
         return side
     kept.reverse()
     gates, lines = (
-        side.gates[:index] + [side.gates[k] for k in kept],
-        side.lines[:index] + [side.lines[k] for k in kept],
+        joined(side.gates[:index], [side.gates[k] for k in kept]),
+        joined_lines(side.lines[:index], [side.lines[k] for k in kept]),
     )
     return replace(side, gates=gates, lines=lines)
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from itertools import accumulate, compress, count, islice
 from operator import not_
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from sopverify.read import limits
 from sopverify.read.qasm import nodes
 from sopverify.read.qasm.calls import Calls
 from sopverify.read.qasm.memo import Known, Memo, known_as
@@ -15,8 +16,17 @@ from sopverify.read.qasm.plain import PlainStatements, recombined
 from sopverify.read.qasm.source import Source
 from sopverify.read.refusal import Refusal
 
+if TYPE_CHECKING:
+    from sopverify.read.qasm.bulk import Bulk, Scan
+
 _CHUNK = 1 << 13
 _FEW_STATEMENTS = 32
+_LONG_RUN = 1 << 19
+"""A run of fewer characters is read in less time than it takes to import NumPy."""
+_STRETCH = 1 << 18
+"""So many characters are scanned at once. Their arrays still fit in a processor's cache."""
+_TAKEN_PER_OTHER = 4
+"""Where the bulk scanner leaves more, it is quicker to read every statement alone."""
 
 
 class FlatRunner:
@@ -29,16 +39,70 @@ class FlatRunner:
         self._execute = execute
         self._parsed: dict[tuple[Source, int], nodes.Placed] = {}
         """The statements of bodies, which may run again."""
+        self._bulk: Bulk | None = None
 
     def run(self, run: nodes.FlatRun, source: Source) -> None:
+        if self._evaluator.scope.kind == "file":
+            try:
+                self._builder.reserve(self._definitions.size_of_long_run(source.code, run.start, run.end))
+            except Refusal as refusal:
+                raise source.placed(refusal, run.start) from None
+            # Inside a block or an include, the operations must be in the builder, to be changed there.
+            if not self._builder.is_elsewhere and _is_long_and_unitary(source.code, run.start, run.end):
+                self._run_in_bulk(source, run.start, run.end, run.line)
+                return
+        self._run_each(source, run.start, run.end, run.line)
+
+    def finish(self) -> None:
+        """Gives the circuit the gates that were read in bulk too."""
+        if self._bulk:
+            circuit = self._builder.circuit
+            circuit.operations, circuit.lines = self._bulk.merged()
+            self._bulk = None
+
+    def _run_in_bulk(self, source: Source, start: int, end: int, line: int) -> None:
+        """Stretches start short, while the memo learns the heads and the operands one by one."""
+        from sopverify.read.qasm.bulk import Bulk
+
+        bulk = self._bulk = self._bulk or Bulk(self._builder)
+        code, length, pause = source.code, _CHUNK, _CHUNK
+        while start < end and not self._flow.has_surely_jumped():
+            stop, memo = _after_statement(code, start + length, end), self._usable_memo()
+            scan = bulk.scanner(memo).scan(code, start, stop, line) if memo.heads else None
+            if scan and self._is_worth_taking(scan):
+                start, line = self._take(bulk, scan, source, memo) or (stop, int(scan.lines[-1]))
+                length, pause = min(2 * length, _STRETCH), _CHUNK
+            else:
+                stop = _after_statement(code, start + pause, end)
+                self._run_each(source, start, stop, line)
+                start, line = stop, line + code.count("\n", start, stop)
+                length, pause = _CHUNK, pause + pause // 4
+
+    def _is_worth_taking(self, scan: Scan) -> bool:
+        total = self._builder.set_aside + len(self._builder.operations) + len(scan.lines)
+        return _TAKEN_PER_OTHER * len(scan.others) < len(scan.lines) and total <= limits.OPERATIONS.most
+
+    def _take(self, bulk: Bulk, scan: Scan, source: Source, memo: Memo) -> tuple[int, int] | None:
+        """Adds the statements in order. If one changes what the rest mean, returns where those start."""
+        done = 0
+        for index, start, stop, line in scan.others:
+            bulk.count_in(index - done)
+            self._run_each(source, start, stop, line)
+            done = index + 1
+            if self._usable_memo() is not memo:
+                bulk.keep(scan, done)
+                return stop, int(scan.lines[index])
+        bulk.count_in(len(scan.lines) - done)
+        bulk.keep(scan, len(scan.lines))
+        return None
+
+    def _run_each(self, source: Source, start: int, end: int, line: int) -> None:
         builder = self._builder
         add_operation, add_line = builder.operations.append, builder.lines.append
-        offset, line, text = run.start, run.line, ""
+        offset, text = start, ""
         memo = self._usable_memo()
         try:
-            if self._evaluator.scope.kind == "file":
-                builder.reserve(self._definitions.size_of_long_run(source.code, run.start, run.end))
-            for offset, statements in _split(source.code, run.start, run.end):
+            for offset, statements in _split(source.code, start, end):
                 text = statements[0]
                 builder.reserve(0)
                 memo.trim()
@@ -112,9 +176,23 @@ class FlatRunner:
         return None
 
 
+def _is_long_and_unitary(code: str, start: int, end: int) -> bool:
+    """As far as its middle shows. A circuit that measures all along is rewritten object by object anyway."""
+    if end - start < _LONG_RUN:
+        return False
+    middle = (start + end) // 2
+    sample = code[middle : middle + _LONG_RUN // 16]
+    return "measure" not in sample and "reset" not in sample
+
+
+def _after_statement(code: str, offset: int, end: int) -> int:
+    """Where the statement at `offset` ends, or the run if that is sooner."""
+    return code.index(";", min(offset, end - 1)) + 1
+
+
 def _split(code: str, start: int, end: int) -> Iterator[tuple[int, list[str]]]:
     """The statements of a run without their semicolons, a chunk at a time, each chunk with its offset."""
     while start < end:
-        stop = code.index(";", min(start + _CHUNK, end - 1))
+        stop = _after_statement(code, start + _CHUNK, end) - 1
         yield start, code[start:stop].split(";")
         start = stop + 1

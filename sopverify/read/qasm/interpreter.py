@@ -61,6 +61,7 @@ class Interpreter:
             self._outputs.finish()
         except Refusal as refusal:
             raise self._source.placed(refusal, self._source.offset_of(self._builder.line)) from None
+        self._flat.finish()
 
     def _run_source(self) -> None:
         try:

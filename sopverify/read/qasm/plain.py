@@ -29,7 +29,7 @@ from sopverify.read.refusal import Refusal
 Meaning = TypeVar("Meaning")
 Parse = Callable[[Parser], nodes.Expression]
 
-_DECIMAL = re.compile(r" ?(pi\*)?(-?[0-9]{1,30})\.([0-9]{0,30})(?:e(-[0-9]{1,2}))?(?(1)|(\*pi)?)")
+DECIMAL = re.compile(r" ?(pi\*)?(-?[0-9]{1,30})\.([0-9]{0,30})(?:e(-[0-9]{1,2}))?(?(1)|(\*pi)?)")
 """The forms in which exporters write arbitrary angles: `0.25`, `pi*0.25` and `0.25*pi`."""
 _MOST_PLACES = 129
 _POWERS_OF_TEN = [10**places for places in range(_MOST_PLACES + 1)]
@@ -61,6 +61,26 @@ def recombined(text: str, memo: Memo) -> Known | None:
     operation = _new_tuple(Operation, (name, qubits, angles, controls, -1, None, None))
     known = memo.statements[text] = (line_ends, operation, ())
     return known
+
+
+def cut_at_operands(text: str) -> tuple[str, str]:
+    """The head and the operands of a call with no angles."""
+    operands = text.lstrip().partition(" ")[2]
+    return text[: len(text) - len(operands)], operands
+
+
+def decimal_angle(text: str) -> Angle:
+    """Of a text that matches DECIMAL."""
+    decimal = DECIMAL.fullmatch(text)
+    assert decimal
+    return _angle_of(decimal)
+
+
+def _angle_of(decimal: re.Match[str]) -> Angle:
+    pi_before, whole, fraction, exponent, pi_after = decimal.groups()
+    digits = int(whole + fraction)
+    scale = _POWERS_OF_TEN[len(fraction) - int(exponent) if exponent else len(fraction)]
+    return Angle(digits, 0, scale) if pi_before or pi_after else Angle(0, digits, scale)
 
 
 class PlainStatements:
@@ -102,8 +122,7 @@ class PlainStatements:
         if parenthesis:
             arguments, _, operands = rest.rpartition(")")
         else:
-            arguments, operands = "", text.lstrip().partition(" ")[2]
-            head = text[: len(text) - len(operands)]
+            arguments, (head, operands) = "", cut_at_operands(text)
         gate = memo.heads.get(head) or self._learn_head(head, memo)
         if gate is None:
             operation = None if parenthesis else self._measure_or_reset(head.strip(), operands, memo)
@@ -164,11 +183,8 @@ class PlainStatements:
     def _angles(self, text: str, memo: Memo) -> tuple[Angle, ...] | None:
         angles = []
         for argument in text.split(","):
-            if decimal := _DECIMAL.fullmatch(argument):
-                pi_before, whole, fraction, exponent, pi_after = decimal.groups()
-                digits = int(whole + fraction)
-                scale = _POWERS_OF_TEN[len(fraction) - int(exponent) if exponent else len(fraction)]
-                angles.append(Angle(digits, 0, scale) if pi_before or pi_after else Angle(0, digits, scale))
+            if decimal := DECIMAL.fullmatch(argument):
+                angles.append(_angle_of(decimal))
             elif (angle := self._meaning(argument, memo.angles, Parser.angle, self._fixed_angle)) is not None:
                 angles.append(angle)
             else:
