@@ -14,7 +14,6 @@ from sopverify.decide.dossier import Dossier
 from sopverify.decide.investigate import Progress, investigate
 from sopverify.decide.result import Result, Verdict
 from sopverify.decide.verdict import result_of
-from sopverify.evidence.finding import Finding
 from sopverify.problem.match import align
 from sopverify.problem.options import Options
 from sopverify.problem.question import Question
@@ -128,7 +127,7 @@ def _compare_loop_free(
         # The verdict stands, whatever happens to the search for its explanation.
         try:
             _add_suspects(result, *likeliest, options, budget, progress)
-            _add_explanations(result, question, dossier.best, options, budget, progress)
+            _add_explanations(result, question, dossier, options, budget, progress)
         except (GaveUp, MemoryError):
             pass
         except Exception as error:
@@ -157,7 +156,7 @@ def _add_suspects(
 
 
 def _add_explanations(
-    result: Result, question: Question, found: Finding, options: Options, budget: Budget, progress: Progress
+    result: Result, question: Question, dossier: Dossier, options: Options, budget: Budget, progress: Progress
 ) -> None:
     from sopverify.diagnose.hints import checked_hints
     from sopverify.diagnose.suspects import is_pinned
@@ -166,6 +165,7 @@ def _add_explanations(
     if result.verdict is Verdict.NOT_EQUIVALENT:
         progress("Looking for a witness")
         result.witness, result.no_witness_reason = explain(
-            question.problem, found, options, budget, is_pinned(result.faults)
+            question.problem, dossier.best, options, budget, is_pinned(result.faults)
         )
-    result.hints = (*checked_hints(result, question, options, budget), *result.hints)
+    is_quick = "miter" in dossier.findings or "blocks" not in dossier.findings
+    result.hints = (*checked_hints(result, question, options, budget, is_quick), *result.hints)

@@ -28,6 +28,8 @@ class Features(NamedTuple):
     looks_exact: bool = False
     """Whether there are no decimal angles but those that stand in both circuits, and no rotation was
     approximated in Clifford+T; or whether nothing may be rounded."""
+    has_inputs_and_losses: bool = False
+    """Whether there are inputs, and something is discarded or measured."""
 
 
 def features_of(task: Task) -> Features:
@@ -52,6 +54,7 @@ def features_of(task: Task) -> Features:
         has_cases=bool(problem.parameters) and _has_cases(task),
         is_reversible_logic=not looks_clifford and problem.is_reversible_logic,
         looks_clifford=looks_clifford,
+        has_inputs_and_losses=bool(problem.a.inputs) and not problem.is_pure,
         looks_exact=not task.tolerance or (decimals_a == decimals_b and not is_approximated),
     )
 

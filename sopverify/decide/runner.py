@@ -15,6 +15,7 @@ from itertools import chain
 from sopverify.budget import Budget
 from sopverify.decide.attempt import Attempt, Ending, Report, Work
 from sopverify.decide.schedule import Stint
+from sopverify.evidence.finding import Finding
 
 Progress = Callable[[str], None]
 
@@ -47,7 +48,8 @@ def run(
                 if isinstance(report, Ending):
                     del attempts[stint.method]
                 yield stint.method, report
-                if stint.is_brief:
+                is_near = stint.follows_up and isinstance(report, Finding) and report.upper < 1
+                if stint.is_brief and not is_near:
                     break
         budget.spend(0)
 

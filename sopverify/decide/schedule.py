@@ -29,6 +29,8 @@ _FAVOURED = 4
 """The share of a method that suits the pair, where the others have 1."""
 _FEW_WIRES = 10
 """Dense arrays decide any pair this narrow."""
+_QUICK_WIRES = 14
+"""Up to this width a state vector takes about as long for a gate as the other openers do."""
 _STATE_WIRES = 19
 """Up to this width a state vector is the surest way to refute. Beyond it, an observable is."""
 
@@ -54,11 +56,15 @@ class Stint(NamedTuple):
     """An opener runs in this process."""
     is_brief: bool = False
     """Whether it ends at the method's next finding. The first of those is the cheap one."""
+    follows_up: bool = False
+    """Whether a brief stint goes on after an upper bound that is too large. A refutation then comes next."""
 
 
 def schedule(features: Features, methods: Sequence[str]) -> Iterator[Stint]:
     """The stints of the named methods, without end."""
-    yield from (Stint(name, work, True, True) for name, work in _openers(features) if name in methods)
+    for name, work in _openers(features):
+        if name in methods:
+            yield Stint(name, work, is_opener=True, is_brief=True, follows_up=name == "frames")
     is_exact_logic = features.is_reversible_logic and features.looks_exact
     if "miter" in methods and is_exact_logic and _PASS * features.gates < _GLANCE:
         # The non-linear rules often finish a small pair sooner than child processes could be started.
@@ -91,4 +97,7 @@ def _openers(pair: Features) -> Iterator[tuple[str, float]]:
         if pair.has_parameters:  # Sampling the few gates that are left is cheaper than sampling them all.
             yield "blocks", 4 * _FAIR_TRY + 4 * one_pass
     if not (pair.is_reversible_logic and pair.looks_exact):
+        # Where outputs are lost, what the sweep leaves of a fault is longer than the pair itself.
+        if pair.has_inputs_and_losses and pair.wires <= _QUICK_WIRES and one_pass < _GLANCE:
+            yield "state-vectors", _GLANCE
         yield "frames", 2 * _FAIR_TRY + 4 * one_pass

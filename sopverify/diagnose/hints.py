@@ -29,21 +29,26 @@ _PER_OPERATION = 2
 """The work of stating a question."""
 
 
-def checked_hints(result: Result, question: Question, options: Options, budget: Budget) -> tuple[str, ...]:
-    """The sentence of the first remedy under which the pair passes, if there is one."""
+def checked_hints(
+    result: Result, question: Question, options: Options, budget: Budget, is_quick: bool = True
+) -> tuple[str, ...]:
+    """The sentence of the first remedy under which the pair passes, if there is one.
+
+    Unless the pair `is_quick`, a glance was too short for the rules to get through it, and will be again.
+    """
     if options.strategy != "auto":
         return ()
     options = replace(
         options, trace=False, layout=question.layout if options.layout == "auto" else options.layout
     )
-    failure = Failure(question, options, result.witness, result.faults)
+    failure = Failure(question, options, result.witness, result.faults, result.upper)
     size = _PER_OPERATION * (len(failure.a.operations) + len(failure.b.operations))
     fair_try = _FAIR_TRY + min(_PASSES * size, budget.spent / 4)
     for_all = budget.share(_FAIR_TRIES * fair_try)
-    left = _GLANCE if _is_plain(result) else _FAIR_TRIES * fair_try
+    left = _GLANCE * is_quick if _is_plain(result) else _FAIR_TRIES * fair_try
     for remedy in REMEDIES:
         is_likely, before = remedy.is_likely(failure), budget.spent
-        if not is_likely and left < 10 * size:  # No proof is that quick.
+        if not is_likely and left <= 10 * size:  # No proof is that quick.
             continue
         share = for_all.share(fair_try if is_likely else min(fair_try, left))
         with suppress(GaveUp, MemoryError):

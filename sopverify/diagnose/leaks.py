@@ -9,8 +9,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import lru_cache
 
-import numpy as np
-
 from sopverify.budget import Budget
 from sopverify.circuit.gates import renumbered
 from sopverify.circuit.matrices import matrix_of
@@ -116,6 +114,8 @@ def _gadgets(side: Dilation, budget: Budget) -> Iterator[tuple[int, list[int], _
 @lru_cache(maxsize=1024)
 def _leaks(gadget: _Gadget) -> bool:
     """Whether its isometry is no product of one state on the discarded wires and a map to the others."""
+    import numpy as np
+
     width = len(gadget.is_fresh)
     columns = tuple(0 if is_fresh else slice(None) for is_fresh in gadget.is_fresh)
     isometry = np.eye(1 << width, dtype=complex).reshape((2,) * 2 * width)[(..., *columns)]

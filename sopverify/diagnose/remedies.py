@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from sopverify.budget import Budget
 from sopverify.circuit.gates import inverse_gates
-from sopverify.circuit.model import RESET, Circuit, Layout
+from sopverify.circuit.model import MEASURE, RESET, Circuit, Layout
 from sopverify.evidence.finding import Fault
 from sopverify.evidence.witness import Witness
 from sopverify.problem.bits import match_bits
@@ -21,6 +21,8 @@ from sopverify.problem.wire_lists import qubit_lists, quoted_option
 from sopverify.structs import NamedTuple, dataclass, replace
 
 _MAX_QUOTED_QUBITS = 12
+_FEW_GATES = 60
+"""A pair with more is seldom one gate away from a permuted copy of itself."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Failure:
     options: Options
     witness: Witness | None
     faults: tuple[Fault, ...] = ()
+    upper: float = 1.0
+    """The proved bound on the distance."""
 
     @property
     def a(self) -> Circuit:
@@ -47,7 +51,16 @@ class Failure:
 
     @property
     def may_be_permuted(self) -> bool:
-        return self.lacks_layout and 1 < self.b.qubit_count >= self.a.qubit_count
+        fits = self.lacks_layout and 1 < self.b.qubit_count >= self.a.qubit_count
+        return fits and not self._matches_as_it_stands
+
+    @property
+    def _matches_as_it_stands(self) -> bool:
+        """Whether the circuits cancel, on the qubits as they are, but for one fault that is no swap."""
+        if len(self.faults) != 1 or self.question.problem.gate_count <= _FEW_GATES:
+            return False
+        # A stray swap has the distance 1.
+        return _moves_no_qubit(self.faults[0]) or (self.upper < 1 and bool(self.faults[0].description))
 
     @property
     def has_bits(self) -> bool:
@@ -154,11 +167,21 @@ def _joins_other_qubits(failure: Failure) -> bool:
     """
     if not failure.may_be_permuted or (failure.faults and all(map(_moves_no_qubit, failure.faults))):
         return False
-    in_a, in_b = (
-        {frozenset(pair) for qubits in {op.qubits for op in side.operations} for pair in pairwise(qubits)}
-        for side in (failure.a, failure.b)
-    )
+    in_a, in_b = _meetings(failure.a), _meetings(failure.b)
     return 3 * len(in_a ^ in_b) > len(in_a | in_b)
+
+
+def _meetings(circuit: Circuit) -> set[frozenset[int]]:
+    """The pairs of qubits that share a gate, or of which one steers the other through a measured bit."""
+    groups = {operation.qubits for operation in circuit.operations}
+    measured_into: dict[int, int] = {}
+    for operation in circuit.operations if circuit.bit_count else ():
+        for bit in operation.condition.bits() if operation.condition else ():
+            if bit in measured_into:
+                groups.add((measured_into[bit], *operation.qubits))
+        if operation.name == MEASURE:
+            measured_into[operation.bit] = operation.qubits[0]
+    return {frozenset(pair) for qubits in groups for pair in pairwise(qubits) if pair[0] != pair[1]}
 
 
 def _laid_out(failure: Failure, layout: Layout) -> Change:

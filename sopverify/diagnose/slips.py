@@ -6,7 +6,7 @@ a space of at most four dimensions. Followed along B, that space narrows to F's 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from sopverify.budget import Budget
 from sopverify.evidence.finding import Fault
@@ -28,6 +28,8 @@ class _Narrowing(NamedTuple):
 
     wires: tuple[int, ...]
     line: int
+    fills_them: bool
+    """Whether it has every Pauli on each of the wires. That of a swap does, and that of a cx does not."""
 
 
 def locate_slip(problem: Problem, budget: Budget) -> tuple[Fault, ...]:
@@ -40,6 +42,9 @@ def locate_slip(problem: Problem, budget: Budget) -> tuple[Fault, ...]:
     side, first = (problem.b, in_b[0]) if in_b else (problem.a, in_a[0])
     names = tuple(side.names.get(wire, "an ancilla") for wire in first.wires)
     description = f"a Clifford gate on {', '.join(names)} is missing or wrong"
+    # A layout that was left out shows as a swap at one end.
+    if least == 2 and any(one.fills_them for run in (in_a, in_b) for one in run[:1] + run[-1:]):
+        description += ", perhaps a swap"
     return (Fault(_lines(in_a), _lines(in_b), names, description, is_pinned=True),)
 
 
@@ -105,11 +110,16 @@ def _narrowings_back(
         for part in (0, 1)
     )
     support = {wire for wire in x if x[wire] | z[wire]}
+
+    def fill(wires: set[int]) -> bool:
+        return all(_are_independent(x[wire], z[wire]) for wire in wires)
+
     for of_gate, gate, line in zip(reversed(steps), reversed(side.gates), reversed(side.lines), strict=True):
         wires = gate.qubits
         if support.isdisjoint(wires):
             continue
         after = set(support) if len(support) <= _MAX_QUBITS else support
+        fills_after = after is not support and fill(after)
         # Signs aside, each step is its own inverse.
         for kind, first, second in of_gate or ():
             a = wires[first]
@@ -126,16 +136,21 @@ def _narrowings_back(
         for wire in wires:
             (support.add if x[wire] | z[wire] else support.discard)(wire)
         if len(narrower := min(support, after, key=len)) <= _MAX_QUBITS:
-            yield _Narrowing(tuple(sorted(narrower)), line)
+            fills = fill(support) if narrower is support else fills_after
+            yield _Narrowing(tuple(sorted(narrower)), line, fills)
 
 
 def _narrowings(side: Dilation, space: Sequence[Pauli], budget: Budget) -> Iterator[_Narrowing]:
     """One for each gate that meets the space while it is narrow."""
     form = Form(identity_on(side))
 
-    def holding(wires: Sequence[int]) -> set[int]:
-        images = ((wire, of(wire)) for wire in wires for of in (form.undo.of_x, form.undo.of_z))
-        return {wire for wire, image in images if any(map(image.anticommutes, space))}
+    def crossed(image: Pauli) -> int:
+        return sum(image.anticommutes(member) << k for k, member in enumerate(space))
+
+    def holding(wires: Iterable[int]) -> dict[int, bool]:
+        """Those that the space lies on, and whether it fills each."""
+        masks = ((wire, crossed(form.undo.of_x(wire)), crossed(form.undo.of_z(wire))) for wire in wires)
+        return {wire: _are_independent(x, z) for wire, x, z in masks if x | z}
 
     everywhere = side.inputs
     support = holding(everywhere)
@@ -144,12 +159,16 @@ def _narrowings(side: Dilation, space: Sequence[Pauli], budget: Budget) -> Itera
         append(form, gate, None, budget)
         # Two rotations that merge to a Clifford one act on all the wires of their axis.
         changed = everywhere if len(form.stack) < rotations else gate.qubits
-        if support.isdisjoint(changed):
+        if support.keys().isdisjoint(changed):
             continue
-        support = support.difference(changed) | holding(changed)
+        support = {wire: fills for wire, fills in support.items() if wire not in changed} | holding(changed)
         wires = min(support, before, key=len)
         if len(wires) <= _MAX_QUBITS:
-            yield _Narrowing(tuple(sorted(wires)), line)
+            yield _Narrowing(tuple(sorted(wires)), line, all(wires.values()))
+
+
+def _are_independent(first: int, second: int) -> bool:
+    return len({0, first, second}) == 3
 
 
 def _lines(narrowings: Sequence[_Narrowing]) -> tuple[int, ...]:

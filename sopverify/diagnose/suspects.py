@@ -1,23 +1,25 @@
-"""Finds the lines where two circuits part, and weighs one way's suspects against another's."""
+"""Finds the lines where two circuits part, and weighs one way's suspects against another's.
+
+`_WAYS` says which way is tried when.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from functools import partial, reduce
+from functools import cached_property, reduce
 from operator import invert, pos
 
 from sopverify.budget import SECOND, Budget, GaveUp
 from sopverify.circuit.model import MEASURE
 from sopverify.decide.dossier import Dossier
 from sopverify.decide.features import features_of
-from sopverify.diagnose.outcomes import unread_outcomes
-from sopverify.evidence.finding import Fault, Finding
+from sopverify.evidence.finding import Fault
 from sopverify.methods.method import Task
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Problem
 from sopverify.problem.question import Question
-from sopverify.structs import replace
+from sopverify.structs import NamedTuple, replace
 
 Faults = tuple[Fault, ...]
 
@@ -36,64 +38,83 @@ _LEAST_WORK = 2 * SECOND
 """All the ways together may take this, and as much again as the verdict did."""
 
 
+class _Case:
+    """What is known of a pair that did not pass. `faults` are the best so far."""
+
+    def __init__(
+        self, problem: Problem, options: Options, dossier: Dossier, question: Question | None, budget: Budget
+    ) -> None:
+        self.problem, self.options, self.dossier = problem, options, dossier
+        self.task = Task(problem, max(0.0, options.tolerance - problem.rounding))
+        self.findings = [finding for findings in dossier.findings.values() for finding in findings]
+        self.faults = reduce(most_telling, (finding.faults for finding in self.findings), dossier.best.faults)
+        self.one_pass = _QUICK + _PASS * problem.gate_count
+        self.is_long = problem.gate_count > _LONG_GATES
+        self.is_far = dossier.best.lower >= _LEAST_CLIFFORD_DISTANCE
+        self.is_dynamic = dossier.is_refuted and question is not None and _is_dynamic(question)
+        self.is_refuted_in_numbers = dossier.is_refuted and not problem.parameters
+        self.is_swept = any(one.refutes(self.task.tolerance) for one in dossier.findings.get("frames", ()))
+        self.unread: Faults = ()
+        if question and (question.a.circuit.bit_count or question.b.circuit.bit_count):
+            from sopverify.diagnose.outcomes import unread_outcomes
+
+            self.unread = unread_outcomes(question, budget)
+
+    @cached_property
+    def is_clifford(self) -> bool:
+        return features_of(self.task).looks_clifford
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether the verdict left nothing to start from."""
+        return "blocks" not in self.dossier.findings and not self.faults
+
+    @property
+    def may_be_a_slip(self) -> bool:
+        is_open = self.dossier.best.upper >= _LEAST_CLIFFORD_DISTANCE and self.problem.is_unitary
+        return self.is_refuted_in_numbers and is_open and not any(one.description for one in self.faults)
+
+    @property
+    def looks_like_a_slip(self) -> bool:
+        is_large = self.is_long or (self.problem.gate_count > _FEW_GATES and self.is_clifford)
+        return self.may_be_a_slip and self.is_far and self.dossier.best.differs and is_large
+
+    @property
+    def is_vague(self) -> bool:
+        return not self.is_far or all(fault.is_guess for fault in self.faults)
+
+
+class _Way(NamedTuple):
+    find: Callable[[_Case, Budget], Faults]
+    applies: Callable[[_Case], object]
+    passes: int = 1
+    """Its share of work."""
+    is_final: bool = False
+    """Whether anything that it finds ends the search. Else only pinned faults do."""
+
+
 def locate(
     problem: Problem, options: Options, dossier: Dossier, budget: Budget, question: Question | None = None
 ) -> Faults:
     """Starts from where the methods stuck, and looks further only while the lines are vague.
 
-    Each way is tried at most once. `question` has the circuits, if the problem is the whole of them.
+    `question` has the circuits, if the problem is the whole of them.
     """
-    best, said = dossier.best, [finding for findings in dossier.findings.values() for finding in findings]
-    faults = reduce(most_telling, (finding.faults for finding in said), best.faults)
-    if options.strategy != "auto":
-        return faults
-    task = Task(problem, max(0.0, options.tolerance - problem.rounding))
-    one_pass = _QUICK + _PASS * problem.gate_count
     budget = budget.share(_LEAST_WORK + budget.spent)
-
-    def by(way: Callable[[Task, Budget], Faults], work: float) -> Faults:
+    case, tried = _Case(problem, options, dossier, question, budget), set()
+    for way in _WAYS if options.strategy == "auto" else ():
+        if way.find in tried or not way.applies(case):
+            continue
+        tried.add(way.find)
+        found: Faults = ()
         with suppress(GaveUp, MemoryError):
-            return way(task, budget.share(work))
-        return ()
-
-    def also(way: Callable[[Task, Budget], Faults], work: float) -> Faults:
-        return most_telling(faults, by(way, work))
-
-    may_be_a_slip = dossier.is_refuted and best.upper >= _LEAST_CLIFFORD_DISTANCE and problem.is_unitary
-    is_far = best.lower >= _LEAST_CLIFFORD_DISTANCE
-    is_long, is_clifford = problem.gate_count > _LONG_GATES, features_of(task).looks_clifford
-    is_dynamic = dossier.is_refuted and question is not None and _is_dynamic(question)
-    by_first_bit = partial(_by_first_bit, options)
-    unread = unread_outcomes(question, budget) if question else ()
-    if is_dynamic and not unread and not is_pinned(faults) and (leaks := by(_by_leak, one_pass)):
-        return leaks
-    if "blocks" not in dossier.findings and not faults:
-        if is_long:
-            faults = unread or by(_by_edit, one_pass)
-        if is_long and is_dynamic and is_clifford and not faults:
-            faults, is_dynamic = by(by_first_bit, one_pass), False
-        is_worth_a_slip = is_long or (is_clifford and problem.gate_count > _FEW_GATES)
-        if may_be_a_slip and is_far and is_worth_a_slip and best.differs and not faults:
-            faults, may_be_a_slip = by(_by_slip, one_pass), False
-        if faults:
-            return faults
-    is_swept = any(finding.refutes(task.tolerance) for finding in dossier.findings.get("frames", ()))
-    if is_swept and not unread and is_pinned(faults := also(_by_frames, 4 * one_pass)):
-        return faults
-    faults = also(partial(_by_blocks, said, 2 * one_pass + _QUICK), 5 * one_pass)
-    if not is_pinned(faults) and (of_outcomes := unread or (is_dynamic and by(by_first_bit, one_pass))):
-        return of_outcomes + tuple(fault for fault in faults if fault.description)
-    if is_pinned(faults) or not dossier.is_refuted or problem.parameters:
-        return faults
-    if not is_swept and is_pinned(faults := also(_by_frames, one_pass)):
-        return faults
-    if may_be_a_slip and not any(fault.description for fault in faults):
-        faults = also(_by_slip, one_pass)
-    is_vague = not is_far or all(fault.is_guess for fault in faults)
-    if is_vague and not is_pinned(faults) and "miter" not in dossier.findings:
-        # A stray rotation fits wherever it commutes to, but the miter tells which gate has no partner.
-        return also(_by_miter, one_pass)
-    return faults
+            found = way.find(case, budget.share(way.passes * case.one_pass))
+        if way.is_final and found:
+            return found + tuple(fault for fault in case.faults if fault.description)
+        case.faults = most_telling(case.faults, found)
+        if not way.is_final and is_pinned(case.faults):
+            break
+    return case.faults
 
 
 def _is_dynamic(question: Question) -> bool:
@@ -105,22 +126,26 @@ def _is_dynamic(question: Question) -> bool:
     return False
 
 
-def _by_leak(task: Task, budget: Budget) -> Faults:
+def _by_leak(case: _Case, budget: Budget) -> Faults:
     from sopverify.diagnose.leaks import locate_leaks
 
-    return locate_leaks(task.problem, budget)
+    return locate_leaks(case.problem, budget)
 
 
-def _by_first_bit(options: Options, task: Task, budget: Budget) -> Faults:
+def _by_unread_outcome(case: _Case, _: Budget) -> Faults:
+    return case.unread
+
+
+def _by_first_bit(case: _Case, budget: Budget) -> Faults:
     from sopverify.diagnose.first_bit import locate_first_bit
 
-    return locate_first_bit(task.problem, options, budget)
+    return locate_first_bit(case.problem, case.options, budget)
 
 
-def _by_edit(task: Task, budget: Budget) -> Faults:
+def _by_edit(case: _Case, budget: Budget) -> Faults:
     """Where the circuits have the same gates but for one short stretch: that, and a gate on each side."""
-    a, b = task.problem.a, task.problem.b
-    budget.spend(task.problem.gate_count / 10)
+    a, b = case.problem.a, case.problem.b
+    budget.spend(case.problem.gate_count / 10)
     shorter = min(len(a.gates), len(b.gates))
     head, tail = (
         next((k for k in range(shorter) if a.gates[at(k)] != b.gates[at(k)]), shorter) for at in (pos, invert)
@@ -136,31 +161,76 @@ def _by_edit(task: Task, budget: Budget) -> Faults:
     return (Fault(lines_a, lines_b),)
 
 
-def _by_blocks(said: Sequence[Finding], sweeping: float, task: Task, budget: Budget) -> Faults:
-    """Sweeps again, with so much work, only if the method left no closings in this process."""
+def _by_blocks(case: _Case, budget: Budget) -> Faults:
+    """Sweeps only if the method left no closings in this process."""
     from sopverify.diagnose.blocks.locate import locate
     from sopverify.methods.blocks.search import Cancellation, closings_of
 
-    kept = next((finding.closings for finding in said if isinstance(finding, Cancellation)), ())
-    return locate(kept or closings_of(task, budget.share(sweeping)), task.tolerance, budget)
+    kept = next((finding.closings for finding in case.findings if isinstance(finding, Cancellation)), ())
+    closings = kept or closings_of(case.task, budget.share(2 * case.one_pass + _QUICK))
+    return locate(closings, case.task.tolerance, budget)
 
 
-def _by_frames(task: Task, budget: Budget) -> Faults:
+def _by_small_leftover(case: _Case, budget: Budget) -> Faults:
+    from sopverify.diagnose.blocks.locate import locate_if_small
+
+    faults = locate_if_small(case.task, budget)
+    return faults if is_pinned(faults) else ()
+
+
+def _by_frames(case: _Case, budget: Budget) -> Faults:
     from sopverify.diagnose.frames.locate import locate
 
-    return locate(task, budget)
+    return locate(case.task, budget)
 
 
-def _by_miter(task: Task, budget: Budget) -> Faults:
+def _by_miter(case: _Case, budget: Budget) -> Faults:
     from sopverify.methods.pathsum.miter import search
 
-    return next(search(task, budget)).faults
+    return next(search(case.task, budget)).faults
 
 
-def _by_slip(task: Task, budget: Budget) -> Faults:
+def _by_slip(case: _Case, budget: Budget) -> Faults:
     from sopverify.diagnose.slips import locate_slip
 
-    return () if task.problem.parameters else locate_slip(task.problem, budget)
+    return locate_slip(case.problem, budget)
+
+
+def _is_fresh_unitary(case: _Case) -> bool:
+    return (
+        case.is_blank and case.is_refuted_in_numbers and not (case.is_long or case.is_dynamic or case.unread)
+    )
+
+
+_WAYS = (
+    _Way(
+        _by_leak, lambda case: case.is_dynamic and not (case.unread or is_pinned(case.faults)), is_final=True
+    ),
+    # With nothing to start from, the ways that need no sweep go first.
+    _Way(_by_unread_outcome, lambda case: case.is_blank and case.is_long, is_final=True),
+    _Way(_by_edit, lambda case: case.is_blank and case.is_long, is_final=True),
+    _Way(
+        _by_first_bit,
+        lambda case: case.is_blank and case.is_long and case.is_dynamic and case.is_clifford,
+        is_final=True,
+    ),
+    _Way(_by_slip, lambda case: case.is_blank and case.looks_like_a_slip, is_final=True),
+    # A leftover of many blocks is costly to close, and the frame sweep says more about it.
+    _Way(_by_small_leftover, _is_fresh_unitary),
+    _Way(_by_frames, _is_fresh_unitary),
+    _Way(_by_frames, lambda case: case.is_swept and not case.unread, passes=4),
+    _Way(_by_blocks, lambda _: True, passes=5),
+    _Way(_by_unread_outcome, lambda _: True, is_final=True),
+    _Way(_by_first_bit, lambda case: case.is_dynamic, is_final=True),
+    _Way(_by_frames, lambda case: case.is_refuted_in_numbers),
+    _Way(_by_slip, lambda case: case.may_be_a_slip),
+    # A stray rotation fits wherever it commutes to, but the miter tells which gate has no partner.
+    _Way(
+        _by_miter,
+        lambda case: case.is_refuted_in_numbers and case.is_vague and "miter" not in case.dossier.findings,
+    ),
+)
+"""In order. A way that stands twice is tried at most once."""
 
 
 def most_telling(old: Faults, new: Faults) -> Faults:

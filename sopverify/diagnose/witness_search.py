@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import partial
 
 from sopverify.budget import SECOND, Budget, GaveUp, OutOfWork
+from sopverify.decide.features import features_of
 from sopverify.decide.investigate import findings_of
 from sopverify.evidence.witness import Witness
 from sopverify.methods.diagrams.threads import leaving_no_threads
@@ -36,6 +37,8 @@ def find_witness(problem: Problem, budget: Budget, with_terms: bool = False) -> 
     methods.insert(0 if len(problem.a.inputs) <= _FEW_INPUTS else len(methods), "dense")
     if len(problem.a.inputs) > _MANY_INPUTS:
         methods.append("frames")
+    if len(problem.a.inputs) > _FEW_INPUTS and features_of(Task(problem, _FLOOR)).looks_clifford:
+        methods.sort(key="observables".__ne__)  # Each stays one Pauli, and some one of them must differ.
     finders: dict[_Finder, int] = {partial(_by_method, method, problem): 1 for method in methods}
     if with_terms:  # The rules are sure to find one for a Clifford pair, and nothing else may.
         finders[partial(_by_terms, problem)] = 8

@@ -12,7 +12,6 @@ from sopverify.evidence.witness import Witness
 from sopverify.methods.method import Task
 from sopverify.problem.options import Options
 from sopverify.problem.problem import Problem
-from sopverify.problem.samples import sample_values
 from sopverify.structs import replace
 
 _UNASKED_WORK = 0.2 * SECOND
@@ -24,6 +23,10 @@ _GLANCE = 0.05 * SECOND
 _FEW_INPUTS = 10
 _SIMPLIFYING_WORK = 3 * SECOND
 _ACCURATE = 1e-6
+_CLEAR_GAP = 0.1
+_BASIS_RUNS = 0.005 * SECOND
+_PASS = 20
+"""The least work for each gate, of a search that follows both circuits."""
 
 
 def explain(
@@ -34,33 +37,20 @@ def explain(
     Without `options.witness` the search is brief, since the verdict is already known. It is briefer
     still if the fault `is_pinned` to single gates.
     """
-    values = found.parameters or next(sample_values(problem.parameters), {})
     witness = found.witness
     is_good = witness and witness.kind == "basis" and witness.error < _ACCURATE
-    if is_good:
+    if is_good or not (options.witness or problem.gate_count <= _UNASKED_GATES):
         return witness, ""
-    if not options.witness:
-        is_small = problem.gate_count <= _UNASKED_GATES
-        is_located = any(not fault.is_guess for fault in found.faults)
-        if not is_small or (witness and (is_located or not problem.is_reversible_logic)):
-            return witness, ""
+    values = found.parameters
+    if problem.parameters and not values:
+        from sopverify.problem.samples import sample_values
+
+        values = next(sample_values(problem.parameters), {})
     with suppress(GaveUp, MemoryError, *UNDEFINED):
         plain = replace(problem.bound(values) if values else problem, exact_phase=False)
-        work = _UNASKED_WORK if not options.witness else _SIMPLIFYING_WORK if witness else math.inf
-        basis_work: float = _BASIS_WORK
-        if is_pinned and not options.witness and len(problem.a.inputs) > _FEW_INPUTS:
-            work = basis_work = _GLANCE
-        better = None
-        if problem.postselects:
-            from sopverify.diagnose.selected_witness import selected_witness
-
-            better = selected_witness(plain, found.lower, budget.share(work))
-        elif problem.is_reversible_logic:
-            better = _basis_witness(plain, options.tolerance, budget.share(basis_work))
-        if not (better or problem.postselects):
-            from sopverify.diagnose.witness_search import find_witness
-
-            better = find_witness(plain, budget.share(work), with_terms=options.witness)
+        better = _by_basis_runs(plain, found, options.tolerance, budget)
+        if not better and (options.witness or not witness or problem.is_reversible_logic):
+            better = _by_search(plain, found, options, budget, is_pinned)
         if better and (not witness or _rank(better) < _rank(witness)):
             witness = replace(better, parameters=values)
     if witness:
@@ -68,11 +58,42 @@ def explain(
     return None, _why_none(problem, options, budget)
 
 
+def _by_basis_runs(problem: Problem, found: Finding, tolerance: float, budget: Budget) -> Witness | None:
+    least_gap = max(_CLEAR_GAP, tolerance)
+    if problem.postselects or found.upper < least_gap:
+        return None
+    from sopverify.diagnose.basis_inputs import basis_witness
+
+    with suppress(GaveUp):
+        return basis_witness(problem, least_gap, budget.share(_BASIS_RUNS + _PASS * problem.gate_count))
+    return None
+
+
+def _by_search(
+    problem: Problem, found: Finding, options: Options, budget: Budget, is_pinned: bool
+) -> Witness | None:
+    work = _UNASKED_WORK if not options.witness else _SIMPLIFYING_WORK if found.witness else math.inf
+    basis_work: float = _BASIS_WORK
+    if is_pinned and not options.witness and len(problem.a.inputs) > _FEW_INPUTS:
+        work = basis_work = _GLANCE
+    if problem.postselects:
+        from sopverify.diagnose.selected_witness import selected_witness
+
+        return selected_witness(problem, found.lower, budget.share(work))
+    if problem.is_reversible_logic and (
+        witness := _by_diagrams(problem, options.tolerance, budget.share(basis_work))
+    ):
+        return witness
+    from sopverify.diagnose.witness_search import find_witness
+
+    return find_witness(problem, budget.share(work), with_terms=options.witness)
+
+
 def _rank(witness: Witness) -> tuple[bool, int]:
     return witness.error >= _ACCURATE, ("basis", "product", "prepared").index(witness.kind)
 
 
-def _basis_witness(problem: Problem, tolerance: float, budget: Budget) -> Witness | None:
+def _by_diagrams(problem: Problem, tolerance: float, budget: Budget) -> Witness | None:
     from sopverify.methods.diagrams.search import search
     from sopverify.methods.diagrams.threads import leaving_no_threads
 

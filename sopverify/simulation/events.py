@@ -9,38 +9,15 @@ import numpy as np
 from sopverify.budget import Budget
 from sopverify.circuit.gates import inverse_gates
 from sopverify.circuit.matrices import Array
-from sopverify.circuit.model import Operation
 from sopverify.linalg.checked import Reals
 from sopverify.simulation.diamond import difference_of
 from sopverify.simulation.outputs import OutputPair
-from sopverify.simulation.preparation import (
-    NEGLIGIBLE_AMPLITUDE,
-    pauli_eigenstate,
-    preparation,
-    walsh_transform,
-)
+from sopverify.simulation.preparation import NEGLIGIBLE_AMPLITUDE, preparation, walsh_transform
+from sopverify.simulation.probes import SIMPLICITY, Event, pauli_eigenstate
 from sopverify.simulation.recipes import bits_of
-from sopverify.structs import NamedTuple
-
-SIMPLICITY = 8
-"""How many times smaller a gap may be, if the experiment is simpler for it."""
 
 _MAX_PARITY_WIDTH = 16
 _MAX_SUPPORT = 1 << 10
-
-
-class Event(NamedTuple):
-    """The fields of a witness that follow the circuit."""
-
-    analyse: tuple[Operation, ...]
-    measured: tuple[int, ...]
-    outcome: tuple[int, ...] | None
-    probability_a: float
-    probability_b: float
-
-    @property
-    def gap(self) -> float:
-        return abs(self.probability_a - self.probability_b)
 
 
 def best_event(outputs: OutputPair, distance: float, tolerance: float, budget: Budget) -> Event:

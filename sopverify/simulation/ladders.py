@@ -6,7 +6,7 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import gate, inverse_gates
 from sopverify.circuit.model import Operation
 from sopverify.linalg.paulis import Pauli, Rotation
-from sopverify.simulation.preparation import pauli_eigenstate
+from sopverify.simulation.probes import pauli_eigenstate
 
 
 def to_z_basis(pauli: Pauli) -> list[Operation]:

@@ -112,9 +112,3 @@ def _angle(radians: float) -> Angle:
     """The angle, as a multiple of π/4 where it is one but for rounding."""
     eighths = round(radians / (math.pi / 4))
     return Angle.of_pi(eighths, 4) if abs(radians - eighths * math.pi / 4) < 1e-14 else Angle.of(radians)
-
-
-def pauli_eigenstate(axis: str, value: int, qubit: int) -> list[Operation]:
-    """Gates that make the eigenstate of "x", "y" or "z" with the eigenvalue (−1)^value."""
-    names = ["x"] * value + {"x": ["h"], "y": ["h", "s"], "z": []}[axis]
-    return [gate(name, qubit) for name in names]

@@ -11,13 +11,28 @@ from sopverify.circuit.gates import gate
 from sopverify.circuit.model import Operation
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.witness import Witness
-from sopverify.simulation.events import SIMPLICITY, Event
-from sopverify.simulation.preparation import pauli_eigenstate
 from sopverify.structs import NamedTuple
+
+SIMPLICITY = 8
+"""How many times smaller a gap may be, if the experiment is simpler for it."""
 
 _KINDS = ("basis", "product", "prepared")
 _UNSTATED_ERROR = 1e-8
 """A witness states no error as small as this."""
+
+
+class Event(NamedTuple):
+    """The fields of a witness that follow the circuit."""
+
+    analyse: tuple[Operation, ...]
+    measured: tuple[int, ...]
+    outcome: tuple[int, ...] | None
+    probability_a: float
+    probability_b: float
+
+    @property
+    def gap(self) -> float:
+        return abs(self.probability_a - self.probability_b)
 
 
 class Probe(NamedTuple):
@@ -33,6 +48,12 @@ class Probe(NamedTuple):
         return Witness(
             self.kind, self.prepare, *ending, self.references, error=error * (error > _UNSTATED_ERROR)
         )
+
+
+def pauli_eigenstate(axis: str, value: int, qubit: int) -> list[Operation]:
+    """Gates that make the eigenstate of "x", "y" or "z" with the eigenvalue (−1)^value."""
+    names = ["x"] * value + {"x": ["h"], "y": ["h", "s"], "z": []}[axis]
+    return [gate(name, qubit) for name in names]
 
 
 def pauli_probe(axes: Sequence[str], values: Sequence[int]) -> Probe:

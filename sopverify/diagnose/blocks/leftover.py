@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations_with_replacement
 
 from sopverify.budget import Budget
-from sopverify.circuit.gates import gate
-from sopverify.circuit.matrices import Array, matrix_of
+from sopverify.circuit.model import Operation
 from sopverify.fuse.blocks import MAX_WIRES, Block, Exchange, Gates, Piece
+from sopverify.fuse.shapes import matrix_and_error
 from sopverify.fuse.single import single_of
-from sopverify.linalg import dense
-from sopverify.linalg.dense import IDENTITY, dagger
-from sopverify.linalg.small import Matrix, as_array
+from sopverify.linalg import plain, small
+from sopverify.linalg.plain import UNIT
+from sopverify.linalg.small import Matrix
 from sopverify.methods.blocks.factor import A, B, Factor, joined
 from sopverify.problem.problem import Dilation
 from sopverify.structs import NamedTuple
@@ -20,7 +22,7 @@ _MAX_WORK = 4000
 """In gates that a small operator crosses."""
 _MAX_OPERATOR_WIRES = 8
 _GROWTH = 2
-_SWAP = matrix_of(gate("swap", 0, 1))
+_SWAP = plain.then_swap(plain.identity(4))
 
 
 class Stop(NamedTuple):
@@ -28,7 +30,7 @@ class Stop(NamedTuple):
 
     wires: tuple[int, ...]
     gate: int = -1
-    matrix: Array = _SWAP
+    matrix: Matrix = _SWAP
     block: Block | None = None
 
 
@@ -57,7 +59,7 @@ def stops_of(
                 piece = Gates(_renamed(piece.wires, renamed), piece.places, piece.indices)
             yield from [Stop(piece.wires_of(source.gates[k]), k, _SWAP, block) for k in piece.indices]
         elif piece.wire in renamed:
-            yield Stop((renamed[piece.wire],), -1, as_array(piece.matrix), block)
+            yield Stop((renamed[piece.wire],), -1, piece.matrix, block)
         else:
             on_scratch = {piece.other: next(scratch)}
             waiting += [(part, on_scratch) for part in reversed(piece.whole)]
@@ -76,16 +78,43 @@ def pruned(operator: Factor, candidates: Iterable[int], noise: float) -> list[Fa
     parts = []
     for wire in candidates:
         row = operator.wires[B].index(wire)
-        if operator.width > 1 and dense.entanglements(operator.matrix, ((row, row),))[0] <= noise * noise:
-            first, second, _ = dense.factored(operator.matrix, row, row)
+        if operator.width > 1 and _may_factor_out(operator.unitary, row, noise):
+            first, second, _ = small.factored(operator.unitary, row, row)
             parts.append(operator_on([wire], first))
             operator = operator_on([other for other in operator.wires[B] if other != wire], second)
-    return [part for part in (*parts, operator) if not is_phase(part.matrix, noise)]
+    return [part for part in (*parts, operator) if not is_phase(part.unitary, noise)]
 
 
-def is_phase(matrix: Array, noise: float) -> bool:
+def _may_factor_out(unitary: Matrix, row: int, noise: float) -> bool:
+    if not isinstance(unitary, tuple):
+        from sopverify.linalg.dense import entanglements
+
+        return bool(entanglements(unitary, ((row, row),))[0] <= noise * noise)
+    # As for arrays: the Gram matrix of the four quarters has the rank 1 for a product alone.
+    size, led = small.size_of(unitary), plain.led_by([row], [row], unitary)
+    if size == 4:
+        return plain.entanglement(led) <= noise * noise
+    half = size // 2
+    quarters = [
+        sum((led[start : start + half] for start in range(corner, corner + half * size, size)), ())
+        for corner in (0, half, half * size, half * size + half)
+    ]
+    pairs = combinations_with_replacement(quarters, 2)
+    gram = sum([abs(plain.inner(p, q)) ** 2 * (1 if p is q else 2) for p, q in pairs])
+    return 0.5 - gram / (2 * size * size) <= noise * noise
+
+
+def unitary_of_gate(operation: Operation) -> Matrix:
+    return matrix_and_error(operation.name, operation.angles, operation.controls)[0]
+
+
+def trace_of(matrix: Matrix) -> complex:
+    return sum(matrix[:: small.size_of(matrix) + 1]) if isinstance(matrix, tuple) else complex(matrix.trace())
+
+
+def is_phase(matrix: Matrix, noise: float) -> bool:
     """Whether a unitary is a multiple of the identity."""
-    return is_trace_of_phase(sum(matrix.diagonal().tolist()), len(matrix), noise)
+    return is_trace_of_phase(trace_of(matrix), small.size_of(matrix), noise)
 
 
 def is_trace_of_phase(trace: complex, size: int, noise: float) -> bool:
@@ -97,8 +126,9 @@ class Track:
 
     def __init__(self, source: Dilation, stops: list[Stop], noise: float, budget: Budget) -> None:
         self.source, self.stops, self.noise, self._budget = source, stops, noise, budget
+        self._on: dict[int, list[int]] = {}
 
-    def matrix_at(self, position: int) -> Array | None:
+    def matrix_at(self, position: int) -> Matrix | None:
         """None for a gate that has no small matrix."""
         stop = self.stops[position]
         if stop.gate < 0:
@@ -106,8 +136,22 @@ class Track:
         operation = self.source.gates[stop.gate]
         if len(stop.wires) > MAX_WIRES or any(angle.parameters for angle in operation.angles):
             return None
-        is_single = len(stop.wires) == 1 and not operation.controls
-        return as_array(single_of(operation.name, operation.angles)) if is_single else matrix_of(operation)
+        if len(stop.wires) == 1 and not operation.controls:
+            return single_of(operation.name, operation.angles)
+        return unitary_of_gate(operation)
+
+    def place_near(self, position: int, wire: int) -> int:
+        """The wire of the source that holds an unrouted wire, by the last gate on it."""
+        positions = self._gates_on(wire)
+        if not (count := bisect_right(positions, position)):
+            return wire
+        stop = self.stops[positions[count - 1]]
+        return self.source.gates[stop.gate].qubits[stop.wires.index(wire)]
+
+    def _gates_on(self, wire: int) -> list[int]:
+        if wire not in self._on:
+            self._on[wire] = [k for k, stop in enumerate(self.stops) if wire in stop.wires and stop.gate >= 0]
+        return self._on[wire]
 
     def sightings(self, start: Sighting) -> list[Sighting]:
         """The start, and one for each gate that the operators cross, either way, while they stay small."""
@@ -122,11 +166,12 @@ class Track:
         for position in positions:
             if wires.isdisjoint(self.stops[position].wires):
                 continue
-            self._budget.spend(60 + sum(operator.matrix.size for operator in operators) / 20)
+            largest = max([4**operator.width for operator in operators])
+            self._budget.spend(15 * len(self.stops[position].wires) ** 2 + largest / 20)
             if backwards:
                 yield Sighting(position, operators)
             crossed = self._across(position, operators, backwards, limit)
-            work += 1 + max(operator.matrix.size for operator in operators) // 2048
+            work += 1 + largest // 2048
             if not crossed or work > _MAX_WORK:
                 return
             operators = crossed
@@ -137,12 +182,16 @@ class Track:
     def _across(self, position: int, operators: list[Factor], backwards: bool, limit: int) -> list[Factor]:
         """The operators on the other side of a gate; none if they cannot get there."""
         wires, matrix = self.stops[position].wires, self.matrix_at(position)
+        if matrix is None:
+            return []
+        matrix = small.dagger(matrix) if backwards else matrix
+        if len(wires) == 1 == len(operators):
+            return [operators[0].after(A, wires, matrix).after(B, wires, matrix)]
         touched = [operator for operator in operators if not set(wires).isdisjoint(operator.wires[B])]
         covered = {wire for operator in touched for wire in operator.wires[B]}
-        if matrix is None or len(covered.union(wires)) > limit:
+        if len(covered.union(wires)) > limit:
             return []
-        matrix = dagger(matrix) if backwards else matrix
-        operator = joined(touched + [operator_on([wire], IDENTITY) for wire in wires if wire not in covered])
+        operator = joined(touched + [operator_on([wire], UNIT) for wire in wires if wire not in covered])
         operator = operator.after(A, wires, matrix).after(B, wires, matrix)
         moved = pruned(operator, wires, self.noise) if len(wires) > 1 else [operator]
         return [one for one in operators if one not in touched] + moved

@@ -12,13 +12,15 @@ from sopverify.diagnose.blocks.leftover import Sighting, Stop, Track, operator_o
 from sopverify.diagnose.blocks.resume import forced_moves, with_its_blocks
 from sopverify.evidence.finding import Fault
 from sopverify.fuse.blocks import Block, Gates, gate_indices
-from sopverify.linalg import dense
-from sopverify.linalg.dense import IDENTITY, dagger, kron
-from sopverify.methods.blocks.closing import Closed, Closing, isometry
+from sopverify.linalg import small
+from sopverify.linalg.plain import UNIT
+from sopverify.methods.blocks.closing import Closed, Closing, close, isometry
 from sopverify.methods.blocks.factor import A, B, Factor, joined
 from sopverify.methods.blocks.frontier import Move
-from sopverify.methods.blocks.middle import Segment
+from sopverify.methods.blocks.middle import Segment, from_the_end, from_the_start, whole
 from sopverify.methods.blocks.search import SLACK
+from sopverify.methods.blocks.unobserved import without_unobserved
+from sopverify.methods.method import Task
 from sopverify.structs import replace
 
 _MAX_FAULTS = 10
@@ -44,6 +46,13 @@ def locate(closings: Sequence[Closing], tolerance: float, budget: Budget) -> tup
         replace(fault, lines_a=lines_a, lines_b=lines_b, is_guess=is_unlike and not fault.description)
         for fault, lines_a, lines_b in zip(faults, in_a, in_b, strict=True)
     )
+
+
+def locate_if_small(task: Task, budget: Budget) -> tuple[Fault, ...]:
+    """The faults that one sweep from each end isolates, if it leaves only a few blocks."""
+    middle = from_the_end(from_the_start(whole(task.problem, budget), SLACK, budget), SLACK, budget)
+    closing = close(without_unobserved(middle, budget), task.problem.exact_phase, budget, is_hasty=True)
+    return () if closing.unclosed else locate([closing], task.tolerance, budget)
 
 
 def _shared_out(lists: Sequence[Sequence[int]]) -> list[tuple[int, ...]]:
@@ -114,11 +123,12 @@ class _Locator:
 
     def _leftover(self, part: Segment, noise: float) -> list[Factor]:
         """What B has too many, just after its blocks of a part."""
-        ratio = isometry(part, B, self._budget) @ dagger(isometry(part, A, self._budget))
+        in_a, in_b = (small.fitted(isometry(part, side, self._budget)) for side in (A, B))
         exits = sorted(part.exits, key=lambda link: not link.is_classical)
         frame = joined([operator_on([link.wires[B]], link.gates[B]) for link in exits])
         wires = frame.wires[B]
-        return pruned(operator_on(wires, dagger(frame.matrix) @ ratio @ frame.matrix), wires, noise)
+        in_a, in_b = (small.product(small.dagger(frame.unitary), side) for side in (in_a, in_b))
+        return pruned(operator_on(wires, small.product(in_b, small.dagger(in_a))), wires, noise)
 
     def _track(self, noise: float) -> tuple[Track, int]:
         """The gates of B, and the position of the last one before the suffix."""
@@ -170,20 +180,20 @@ class _Locator:
         )
 
     def _explained(self, track: Track, sighting: Sighting) -> tuple[Explanation, tuple[str, ...]]:
-        self._budget.spend(150)
+        self._budget.spend(60)
         stop = track.stops[sighting.position]
         culprit = track.source.gates[stop.gate]
         operator = joined(sighting.operators)
-        wires, matrix = list(operator.wires[B]), operator.matrix
+        wires, matrix = list(operator.wires[B]), operator.unitary
         place_of = dict(zip(stop.wires, culprit.qubits, strict=True))
-        names = tuple(self._name(_place_near(track, sighting.position, wire)) for wire in wires)
+        names = tuple(self._name(track.place_near(sighting.position, wire)) for wire in wires)
         plain = explain_operator(matrix, names, track.noise)
         if not place_of.keys() >= set(wires) or track.matrix_at(sighting.position) is None:
             return plain, names
         for wire in place_of.keys() - wires:
-            wires, matrix = [*wires, wire], kron(matrix, IDENTITY)
+            wires, matrix = [*wires, wire], small.kron(matrix, UNIT)
         order = [wires.index(wire) for wire in stop.wires]
-        matrix = dense.led_by(order, order, matrix)
+        matrix = small.led_by(order, order, matrix)
         operands = tuple(map(self._name, culprit.qubits))
         by_gate = explain_by_gate(matrix, culprit, operands, track.noise)
         return (by_gate, operands) if by_gate.fit >= max(plain.fit, Fit.OTHER_ANGLE) else (plain, names)
@@ -279,18 +289,9 @@ def _gap_at(track: Track, sighting: Sighting) -> tuple[int, int]:
     """The gate that the operators stand after, and the next on their qubits. A missing gate goes between."""
     stop, gates = track.stops[sighting.position], track.source.gates
     affected = {wire for operator in sighting.operators for wire in operator.wires[B]}
-    places = {_place_near(track, sighting.position, wire) for wire in affected}
+    places = {track.place_near(sighting.position, wire) for wire in affected}
     later = (k for k in range(stop.gate + 1, len(gates)) if not places.isdisjoint(gates[k].qubits))
     return stop.gate, next(later, stop.gate)
-
-
-def _place_near(track: Track, position: int, wire: int) -> int:
-    """The wire of the source that holds an unrouted wire, by the last gate on it."""
-    for earlier in range(position, -1, -1):
-        stop = track.stops[earlier]
-        if stop.gate >= 0 and wire in stop.wires:
-            return track.source.gates[stop.gate].qubits[stop.wires.index(wire)]
-    return wire
 
 
 def _front(blocks: Iterable[Block]) -> list[Block]:

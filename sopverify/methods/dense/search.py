@@ -22,11 +22,18 @@ from sopverify.methods.method import Task
 from sopverify.problem.problem import Problem
 from sopverify.simulation.branches import MAX_WIDTH
 from sopverify.simulation.diamond import Bounds, KrausPair, controlled, first_bounds, narrowing_bounds
-from sopverify.simulation.events import SIMPLICITY
 from sopverify.simulation.fusion import recipes_of
 from sopverify.simulation.outputs import output_slices, peak_width
 from sopverify.simulation.preparation import amplitudes_of, preparation
-from sopverify.simulation.probes import Probe, basis_probes, gap_of, pauli_probe, product_probes, simplest
+from sopverify.simulation.probes import (
+    SIMPLICITY,
+    Probe,
+    basis_probes,
+    gap_of,
+    pauli_probe,
+    product_probes,
+    simplest,
+)
 from sopverify.simulation.recipes import Recipe
 from sopverify.simulation.trials import tried
 from sopverify.structs import dataclass, replace

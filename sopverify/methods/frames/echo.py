@@ -22,8 +22,7 @@ from sopverify.methods.frames.pairing import Orientation
 from sopverify.methods.frames.pieces import Piece
 from sopverify.methods.frames.rests import bare_rest, is_bare
 from sopverify.methods.frames.sweep import Sweep
-from sopverify.simulation.events import Event
-from sopverify.simulation.probes import Probe, shown_by
+from sopverify.simulation.probes import Event, Probe, shown_by
 from sopverify.structs import replace
 
 _WIDTHS = range(17, 25)

@@ -14,11 +14,11 @@ from sopverify.methods.low_rank.chains import Chains
 from sopverify.methods.method import Task
 from sopverify.problem.problem import Problem
 from sopverify.problem.undoing import undone_exactly
-from sopverify.simulation.events import Event, qubit_event
+from sopverify.simulation.events import qubit_event
 from sopverify.simulation.experiments import with_growing_limits
 from sopverify.simulation.fusion import recipes_of
 from sopverify.simulation.preparation import amplitudes_of, preparation
-from sopverify.simulation.probes import Probe, basis_probes, product_probes, shown_by
+from sopverify.simulation.probes import Event, Probe, basis_probes, product_probes, shown_by
 from sopverify.simulation.recipes import Action, Recipe
 
 _ACCURACIES = ((1e-9, 4), (1e-9, 16), (1e-6, 16), (1e-9, 64), (1e-5, 128))

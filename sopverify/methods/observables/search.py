@@ -18,10 +18,9 @@ from sopverify.methods.observables.propagator import Propagator, Terms
 from sopverify.problem.problem import Dilation, Problem
 from sopverify.problem.undoing import undone_exactly
 from sopverify.rotations.circuits import cancel_around, image_of, written_out, zeros_of
-from sopverify.simulation.events import Event
 from sopverify.simulation.experiments import with_growing_limits
 from sopverify.simulation.ladders import gates_of, to_z_basis
-from sopverify.simulation.probes import pauli_probe, shown_by
+from sopverify.simulation.probes import Event, pauli_probe, shown_by
 from sopverify.structs import replace
 
 _ROUNDS = ((16, 1e-9), (256, 1e-9), (4096, 1e-8), (1 << 16, 1e-7))

@@ -32,6 +32,7 @@ def search(task: Task, budget: Budget) -> Iterator[Finding]:
         raise TooLarge("the state has too many qubits")
     width = len(a.inputs)
     basis, products = basis_probes(width, 4 if peak <= _QUICK_WIDTH else 1), product_probes(width, 2)
-    # A product state misses far fewer faults, so it goes first where a run is slow.
-    for probe in chain(basis, products) if peak <= _QUICK_WIDTH else chain(products, basis):
+    # A product state misses far fewer faults, so it goes first where a run is slow or no phase is seen.
+    is_plain_first = peak <= _QUICK_WIDTH and bool(quantum)
+    for probe in chain(basis, products) if is_plain_first else chain(products, basis):
         yield tried(a, b, probe, task.tolerance, budget, problem.exact_phase)
