@@ -88,7 +88,7 @@ def reading_order(monomials: Iterable[Monomial]) -> list[Monomial]:
 
 def order_of(angle: Angle) -> int:
     """The least n > 0 for which n·angle is a multiple of 2π, or 0 if there is none."""
-    return (angle.pi / 2).denominator if angle.is_multiple_of_pi else 0
+    return (angle / 2).pi_denominator if angle.is_multiple_of_pi else 0
 
 
 def lift_size(length: int, order: int) -> int:

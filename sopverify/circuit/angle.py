@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from decimal import Decimal
-from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sopverify.structs import NamedTuple
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 FUNCTIONS = ("sin", "cos", "tan", "asin", "acos", "atan", "exp", "log", "sqrt")
 PIECEWISE = ("abs", "sign")
@@ -51,7 +52,14 @@ class Atom(NamedTuple):
         return self.name + parts[0] if len(parts) == 1 else f"({self.name.join(parts)})"
 
 
-Atoms = tuple[tuple[Atom, Fraction], ...]
+Atoms = tuple[tuple[Atom, "Fraction"], ...]
+
+
+def fraction(numerator: int, denominator: int = 1) -> Fraction:
+    """Most circuits need none, and importing `fractions` takes longer than reading a small one."""
+    import fractions
+
+    return fractions.Fraction(numerator, denominator)
 
 
 class Angle:
@@ -88,15 +96,15 @@ class Angle:
 
     @staticmethod
     def of_atom(atom: Atom) -> Angle:
-        return Angle(atoms=((atom, Fraction(1)),))
+        return Angle(atoms=((atom, fraction(1)),))
 
     @property
     def pi(self) -> Fraction:
-        return Fraction(self._pi, self._denominator)
+        return fraction(self._pi, self._denominator)
 
     @property
     def rational(self) -> Fraction:
-        return Fraction(self._rational, self._denominator)
+        return fraction(self._rational, self._denominator)
 
     @property
     def is_rational(self) -> bool:
@@ -106,6 +114,16 @@ class Angle:
     def is_multiple_of_pi(self) -> bool:
         """Whether this is a rational multiple of π."""
         return not self._rational and not self.atoms
+
+    @property
+    def pi_denominator(self) -> int:
+        """That of `pi`."""
+        return self._denominator // math.gcd(self._pi, self._denominator)
+
+    @property
+    def has_decimal(self) -> bool:
+        """Whether it has a rational part, or a multiple of π such as `0.37*pi`."""
+        return bool(self._rational) or self.pi_denominator % 25 == 0
 
     @property
     def parameters(self) -> frozenset[str]:
@@ -233,11 +251,14 @@ class Angle:
         if isinstance(other, int) and other > 0:
             return self._scaled(1, other)
         if not isinstance(other, Angle):
-            return self * (1 / Fraction(other))
+            other = Angle.of(other)
         if other.is_rational:
-            return self * (1 / other.rational)
+            if not other._rational:
+                raise ZeroDivisionError("an angle is divided by zero")
+            sign = 1 if other._rational > 0 else -1
+            return self._scaled(sign * other._denominator, sign * other._rational)
         unit, scale = next(other._summands())
-        ratio = dict(self._summands()).get(unit, Fraction(0)) / scale
+        ratio = dict(self._summands()).get(unit, fraction(0)) / scale
         if other * ratio == self:
             return Angle.of(ratio)
         if other == unit * scale and unit.parameters and (product := unit.atoms[0][0]).name == "*":
@@ -270,7 +291,7 @@ class Angle:
     def _scaled(self, numerator: int, denominator: int) -> Angle:
         atoms = self.atoms
         if atoms:
-            factor = Fraction(numerator, denominator)
+            factor = fraction(numerator, denominator)
             atoms = tuple((atom, coefficient * factor) for atom, coefficient in atoms if factor)
         return Angle(self._pi * numerator, self._rational * numerator, self._denominator * denominator, atoms)
 
@@ -340,6 +361,8 @@ def _product(first: Angle, second: Angle) -> Angle:
 
 def digits_of(number: int) -> str:
     """`str`, without Python's limit on the length, which a library must not lift for its whole process."""
+    from decimal import Decimal
+
     return str(Decimal(number))
 
 
@@ -357,8 +380,8 @@ def _number(value: Fraction) -> str:
     places = denominator.bit_length()
     scaled, remainder = divmod(abs(numerator) * 10**places, denominator)
     digits = "" if remainder else digits_of(scaled).rjust(places + 1, "0")
-    whole, fraction = digits[:-places], digits[-places:].rstrip("0")
-    if remainder or len(fraction) > _MAX_DECIMAL_PLACES:
+    whole, decimals = digits[:-places], digits[-places:].rstrip("0")
+    if remainder or len(decimals) > _MAX_DECIMAL_PLACES:
         return f"{digits_of(numerator)}.0/{digits_of(denominator)}"
-    text = f"{whole}.{fraction}".rstrip(".")
+    text = f"{whole}.{decimals}".rstrip(".")
     return f"-{text}" if numerator < 0 else text

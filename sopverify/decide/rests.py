@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
-from fractions import Fraction
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from sopverify.circuit.angle import UNDEFINED, Angle
 from sopverify.evidence.finding import Finding
 from sopverify.methods.method import Rest, Task
 from sopverify.problem.problem import Problem
 from sopverify.structs import replace
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 _LISTED_VALUES = 4
 
@@ -57,7 +60,7 @@ class Cases:
     """The bounds found so far for the cases of one problem."""
 
     def __init__(self) -> None:
-        self._covered = Fraction(0)
+        self._covered: Fraction | int = 0
         self._count = 0
         self._upper = 0.0
 

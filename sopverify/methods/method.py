@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from fractions import Fraction
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
@@ -15,6 +14,8 @@ from sopverify.problem.problem import Problem
 from sopverify.structs import NamedTuple, dataclass
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from sopverify.evidence.witness import Witness
 
 
@@ -46,7 +47,7 @@ class Rest(NamedTuple):
     the whole also at least that of the rest minus `error`."""
     values: Mapping[str, Angle] = MappingProxyType({})
     """Those that free parameters were given. Then no upper bound carries back."""
-    share: Fraction = Fraction(1)
+    share: Fraction | int = 1
     """Less than 1 for one of several cases. Once the shares add up to 1, their largest bound carries back."""
     factor: float = 1.0
     """With an infinite one, only an exact proof carries back. A rest with a `lift` has the factor 1."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import TypeVar
 
 ALL_OF_THE_TRACE = "a file or --json gets all"
@@ -33,7 +32,7 @@ def ends_of(items: Sequence[Item], most: int | None) -> tuple[Sequence[Item], Se
 
 def rounded_up(bound: float, staying_within: float = float("inf")) -> str:
     """A short upper bound that is still true and, if `bound` does, stays within a limit."""
-    texts = (_rounded(bound, digits, ROUND_CEILING) for digits in range(_USUAL_DIGITS, _ALL_DIGITS))
+    texts = (_rounded(bound, digits, is_up=True) for digits in range(_USUAL_DIGITS, _ALL_DIGITS))
     return next(
         (text for text in texts if bound > staying_within or float(text) <= staying_within), repr(bound)
     )
@@ -41,14 +40,17 @@ def rounded_up(bound: float, staying_within: float = float("inf")) -> str:
 
 def rounded_down(bound: float, staying_above: float = -1.0) -> str:
     """A short lower bound that is still true and, if `bound` does, stays above a limit."""
-    texts = (_rounded(bound, digits, ROUND_FLOOR) for digits in range(_USUAL_DIGITS, _ALL_DIGITS))
+    texts = (_rounded(bound, digits, is_up=False) for digits in range(_USUAL_DIGITS, _ALL_DIGITS))
     return next(
         (text for text in texts if bound <= staying_above or float(text) > staying_above), repr(bound)
     )
 
 
-def _rounded(value: float, digits: int, direction: str) -> str:
-    return f"{float(Context(digits, direction).create_decimal(repr(float(value)))):.{digits}g}"
+def _rounded(value: float, digits: int, is_up: bool) -> str:
+    from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+    context = Context(digits, ROUND_CEILING if is_up else ROUND_FLOOR)
+    return f"{float(context.create_decimal(repr(float(value)))):.{digits}g}"
 
 
 def duration(seconds: float) -> str:

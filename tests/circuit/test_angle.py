@@ -96,3 +96,16 @@ def test_large_decimals_are_reduced_to_the_stated_accuracy():
         with mp.workprec(300):
             gap = angle.phase() - ((7 * 10**30 + 1) * mp.pi / 3 + radians)
             assert abs(mp.sin(gap / 2)) < PHASE_ROUNDING / 2
+
+
+@pytest.mark.parametrize("divisor", [3, -3, Fraction(-2, 7), Angle(0, -5, 4), Angle(0, 1, 10)])
+def test_dividing_by_a_rational_is_undone_by_multiplying(divisor):
+    angle = Angle(3, -7, 8) + Angle.parameter("a")
+    assert angle / divisor * divisor == angle
+    assert (angle / divisor).pi_denominator == (angle / divisor).pi.denominator
+
+
+@pytest.mark.parametrize("zero", [0, Fraction(0), ZERO])
+def test_dividing_by_zero_is_refused(zero):
+    with pytest.raises(ZeroDivisionError):
+        PI / zero

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from sopverify.circuit.angle import ONE, PI, ZERO, Angle
 from sopverify.circuit.logic import Logic
 from sopverify.read import limits
 from sopverify.read.refusal import Refusal
 from sopverify.structs import NamedTuple
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 _BITS_PER_DIGIT = math.log2(10)
 _SMALLEST_DIVISOR = 1e-60  # Far above the rounding with which `Angle` evaluates its atoms.
@@ -150,9 +153,9 @@ def apply(function: str, argument: Angle) -> Angle:
             raise Refusal("this tan has no real value", "Check its argument.", "tan")
         return cosine if function == "cos" else sine
     if function == "sqrt" and argument.is_rational and argument.rational >= 0:
-        root = Fraction(*map(math.isqrt, argument.rational.as_integer_ratio()))
-        if root * root == argument.rational:
-            return Angle.of(root)
+        root = Angle(0, math.isqrt(argument.rational.numerator), math.isqrt(argument.rational.denominator))
+        if root * root == argument:
+            return root
     if not argument.parameters:
         _check_argument(function, argument)
     return _evaluable(argument.apply(function), f"this {function}")

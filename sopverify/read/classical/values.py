@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from fractions import Fraction
 from typing import TypeAlias, cast
 
 from sopverify.circuit import logic
@@ -118,7 +117,7 @@ def as_weighted(value: Value) -> Weighted:
     if not isinstance(value, Word):
         raise _mismatch(value, "a number")
     limits.NUMBER_BITS.check(len(value.bits))
-    unit = PI * Fraction(2, 1 << len(value.bits)) if value.kind == "angle" else ONE
+    unit = Angle.of_pi(2, 1 << len(value.bits)) if value.kind == "angle" else ONE
     weights = [unit * (1 << place) for place in range(len(value.bits))]
     if value.kind == "int":
         weights[-1] = -weights[-1]
