@@ -160,6 +160,12 @@ class Angle:
         half_turns = ((self._pi + denominator) % (2 * denominator) - denominator) / denominator
         return math.remainder(half_turns * math.pi + self._rational / denominator, math.tau)
 
+    def moderate(self, limit: int) -> float | None:
+        """The nearest double, if this is a rational number of less than this size."""
+        if self._pi or self.atoms or abs(self._rational) >= limit * self._denominator:
+            return None
+        return self._rational / self._denominator
+
     def __float__(self) -> float:
         if self.atoms or (self._pi and self._rational):
             return self._evaluated(wrap=False)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from sopverify.circuit.angle import ZERO, Angle
 from sopverify.circuit.matrices import Array
@@ -22,7 +22,7 @@ class Gates:
 
     wires: tuple[int, ...]
     places: tuple[int, ...]
-    indices: list[int]
+    indices: Sequence[int]
 
     def wires_of(self, gate: Operation) -> tuple[int, ...]:
         if gate.qubits == self.places:

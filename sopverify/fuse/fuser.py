@@ -7,15 +7,16 @@ then does not entangle at all, it dissolves into one-wire gates, and the blocks 
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import reduce
 
 from sopverify.budget import Budget
 from sopverify.circuit.angle import ZERO
+from sopverify.fuse import shapes
 from sopverify.fuse.blocks import MAX_WIRES, Block, Exchange, Fused, Gates, Piece, Share, Tail
-from sopverify.fuse.shapes import Shape, matrix_and_error, shape_of, shapes_of
+from sopverify.fuse.shapes import Multiplied, Shape, matrix_and_error, shape_of
 from sopverify.fuse.single import Single
-from sopverify.fuse.stretches import Stretch, cut, is_free
+from sopverify.fuse.stretches import is_free
 from sopverify.linalg import small
 from sopverify.linalg.plain import UNIT, exchanged, kron, product, then_swap, times
 from sopverify.linalg.rounding import NEGLIGIBLE, rounding
@@ -33,7 +34,7 @@ def fuse(
     has_parameters: bool,
     undo_routing: bool = True,
     slack: float = NEGLIGIBLE / 10,
-    apart: Container[int] = (),
+    apart: Collection[int] = (),
 ) -> Fused:
     """Two-wire blocks within `slack` of one-wire gates dissolve.
 
@@ -45,7 +46,7 @@ def fuse(
 
         dilation = isolate_parameters(dilation, budget)
     fuser = _Fuser(dilation, slack, undo_routing, apart)
-    fuser.read(*multiplied(dilation, has_parameters, apart, slack, undo_routing, budget), budget)
+    fuser.read(multiplied(dilation, has_parameters, apart, slack, undo_routing, budget))
     budget.spend(4 * len(dilation.wires))
     return fuser.finish()
 
@@ -53,24 +54,23 @@ def fuse(
 def multiplied(
     source: Dilation,
     has_parameters: bool,
-    apart: Container[int],
+    apart: Collection[int],
     slack: float,
     may_cross: bool,
     budget: Budget,
-) -> tuple[list[Stretch], Iterator[tuple[Shape, float]]]:
-    """The stretches, and for each plain one its shape and its error."""
-    stretches = cut(source, has_parameters, apart, budget)
-    if len(source.gates) < _BULK_GATES:
-        return stretches, shapes_of(stretches, source.gates, slack, may_cross, budget)
+) -> Iterator[Multiplied]:
+    """The stretches, in an order in which they can act. Gates that are not in a list are arrays already."""
+    if has_parameters or (isinstance(source.gates, list) and len(source.gates) < _BULK_GATES):
+        return shapes.multiplied(source, has_parameters, apart, slack, may_cross, budget)
     from sopverify.fuse import bulk
 
-    return stretches, bulk.shapes_of(stretches, source.gates, slack, may_cross, budget)
+    return bulk.multiplied(source.gates, apart, slack, may_cross, budget)
 
 
 class _Fuser:
     """A "place" is a wire of the source. A "wire" follows its content through the swaps."""
 
-    def __init__(self, dilation: Dilation, slack: float, undo_routing: bool, apart: Container[int]) -> None:
+    def __init__(self, dilation: Dilation, slack: float, undo_routing: bool, apart: Collection[int]) -> None:
         self._apart = apart
         self._undo_routing = undo_routing
         self._source = dilation
@@ -84,18 +84,17 @@ class _Fuser:
         self._blocks: dict[Block, None] = {}
         self._phase = ZERO
 
-    def read(
-        self, stretches: Iterable[Stretch], shapes: Iterator[tuple[Shape, float]], budget: Budget
-    ) -> None:
+    def read(self, stretches: Iterable[Multiplied]) -> None:
         wire_at = self._wire_at
-        for places, gates, is_plain in stretches:
-            budget.spend(8)
-            if not is_plain:
+        pairs: dict[tuple[int, ...], tuple[int, ...]] = {}  # Equal ones share their memory.
+        for places, gates, shape, error in stretches:
+            if shape is None:
                 self._read_gate(Gates(tuple([wire_at[place] for place in places]), places, gates))
             elif len(places) == 2:
-                self._read_pair(Gates((wire_at[places[0]], wire_at[places[1]]), places, gates), *next(shapes))
+                wires = (wire_at[places[0]], wire_at[places[1]])
+                self._read_pair(Gates(pairs.setdefault(wires, wires), places, gates), shape, error)
             else:
-                wire, (shape, error) = wire_at[places[0]], next(shapes)
+                wire = wire_at[places[0]]
                 self._extend_run(wire, shape[0], Gates((wire,), places, gates), error)
 
     def finish(self) -> Fused:
@@ -162,7 +161,8 @@ class _Fuser:
         return one.pop()
 
     def _extend_run(self, wire: int, matrix: Single, piece: Piece, error: float) -> None:
-        self._run_matrix[wire] = times(matrix, self._run_matrix[wire])
+        earlier = self._run_matrix[wire]
+        self._run_matrix[wire] = matrix if earlier is UNIT else times(matrix, earlier)
         self._run[wire].append(piece)
         self._run_error[wire] += error + _RUN_ROUNDING
 

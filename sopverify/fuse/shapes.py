@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import repeat
 
 from sopverify.budget import Budget
 from sopverify.circuit.angle import Angle
@@ -11,12 +12,14 @@ from sopverify.circuit.gates import GATES, local_steps
 from sopverify.circuit.matrices import STEP_ROUNDING, matrix_of
 from sopverify.circuit.model import Operation
 from sopverify.fuse.single import SINGLE_ROUNDING, Single, entries_of, single_of
-from sopverify.fuse.stretches import Stretch
+from sopverify.fuse.stretches import cut, is_free
 from sopverify.linalg import plain
 from sopverify.linalg.plain import UNIT, Plain, exchanged, kron, product, then_swap, times
 from sopverify.linalg.rounding import rounding
 from sopverify.linalg.small import PLAIN_WIRES, Matrix
+from sopverify.problem.problem import Dilation
 
+_BATCH = 256
 NEARLY_LOCAL = 1e-4
 TIE = 1e-6
 CLOSED_FORM_ERROR = SINGLE_ROUNDING + rounding(4)
@@ -25,6 +28,9 @@ CLOSED_FORM_ERROR = SINGLE_ROUNDING + rounding(4)
 Shape = tuple[Plain, bool, bool, tuple[Single, Single, float] | None]
 """The matrix of one or two wires. For two: whether it is better off with a swap after it, whether it is then
 close to one-wire gates, and those gates with their error if they are to take its place."""
+
+Multiplied = tuple[tuple[int, ...], Sequence[int], Shape | None, float]
+"""A stretch. If it is plain: its shape, and that matrix's error in the operator norm."""
 
 _CX = entries_of("x", (), (1,))
 _FLIPS = {
@@ -68,56 +74,65 @@ def narrow_matrix(gate: Operation) -> tuple[Plain, float]:
     return matrix, error
 
 
-def shapes_of(
-    stretches: Iterable[Stretch], gates: Sequence[Operation], slack: float, may_cross: bool, budget: Budget
-) -> Iterator[tuple[Shape, float]]:
-    """For each plain stretch, with how far its matrix may be from its gates in the operator norm.
-
-    A gate or stretch that repeats is worked out once. Its error counts each time.
-    """
-    table = _Table()
-    known: dict[tuple[int, ...], tuple[Shape, float]] = {}
+def multiplied(
+    source: Dilation,
+    has_parameters: bool,
+    apart: Container[int],
+    slack: float,
+    may_cross: bool,
+    budget: Budget,
+) -> Iterator[Multiplied]:
+    """A gate or stretch that repeats is worked out once. Its error counts each time."""
+    gates, table = list(source.gates), _Table()
+    stretches = cut(gates, source.wires, has_parameters, apart, budget)
     # Repeated statements share one object, whose address is quicker to compare than its angles.
-    gates, row_of = list(gates), table.row_of_statement
-    for places, indices, is_plain in stretches:
-        if not is_plain:
-            continue
-        lead, count = places[0], len(row_of)
-        rows = tuple(
-            [
-                (row_of.get(id(gate)) or table.add(gate)) + (gate.qubits[0] != lead)
-                for gate in map(gates.__getitem__, indices)
-            ]
-        )
-        work = len(rows) / 4 + 3 * (len(row_of) - count)
-        if rows not in known:
-            matrix = table.multiplied(rows)
-            shape = shape_of(matrix, slack, may_cross) if len(places) == 2 else (matrix, False, False, None)
-            known[rows] = shape, sum(map(table.errors.__getitem__, rows))
-            work += 10 + len(rows)
+    addresses = list(map(id, gates))
+    statements = dict(zip(addresses, gates, strict=True))
+    budget.spend(len(gates) / 2 + 2 * len(statements))
+    entries = {
+        address: (table.row_of(gate), gate.qubits[0])
+        for address, gate in statements.items()
+        if 0 < len(gate.qubits) <= 2 and not (has_parameters and is_free(gate))
+    }
+    entry_at = list(map(entries.get, addresses, repeat((0, 0)))).__getitem__
+    known: dict[tuple[int, ...], tuple[Shape, float]] = {}
+    for start in range(0, len(stretches), _BATCH):
+        work = 0.0
+        for places, indices, is_plain in stretches[start : start + _BATCH]:
+            work += 6
+            if not is_plain:
+                yield places, indices, None, 0.0
+                continue
+            lead = places[0]
+            rows = tuple([row + (first != lead) for row, first in map(entry_at, indices)])
+            if (found := known.get(rows)) is None:
+                matrix = table.multiplied(rows)
+                shape = (
+                    shape_of(matrix, slack, may_cross) if len(places) == 2 else (matrix, False, False, None)
+                )
+                found = known[rows] = shape, sum(map(table.errors.__getitem__, rows))
+                work += 10 + len(rows) / 2
+            yield places, indices, found[0], found[1]
         budget.spend(work)
-        yield known[rows]
 
 
 class _Table:
     """Two rows for each distinct gate: the even one is for where it starts on a stretch's first wire."""
 
     def __init__(self) -> None:
-        self.row_of_statement: dict[int, int] = {}
-        self.errors = [0.0, 0.0]  # The first row is not used, so that every row is true.
-        self._row_of_kind: dict[Hashable, int] = {}
-        self._matrices = [UNIT, UNIT]
+        self.errors: list[float] = []
+        self._rows: dict[Hashable, int] = {}
+        self._matrices: list[Plain] = []
         self._flips: dict[int, plain.Picker] = {}
 
-    def add(self, gate: Operation) -> int:
-        row = self._row_of_kind.setdefault((gate.name, gate.angles, gate.controls), len(self.errors))
+    def row_of(self, gate: Operation) -> int:
+        row = self._rows.setdefault((gate.name, gate.angles, gate.controls), len(self.errors))
         if row == len(self.errors):
             matrix, error = narrow_matrix(gate)
             self._matrices += (matrix, matrix if len(matrix) == 4 else exchanged(matrix))
             self.errors += (error, error)
             if matrix == _CX:
                 self._flips.update({row + k: _FLIPS[self._matrices[row + k]] for k in (0, 1)})
-        self.row_of_statement[id(gate)] = row
         return row
 
     def multiplied(self, rows: Iterable[int]) -> Plain:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from functools import lru_cache
+from typing import Any
 
 from sopverify.circuit.angle import PHASE_ROUNDING, Angle
 from sopverify.circuit.gates import FLIP, GATES, HADAMARD, PHASE, local_steps
@@ -19,43 +20,43 @@ flattened = as_plain
 
 MODERATE_RADIANS = 128
 _UNIT_ERROR = max(PHASE_ROUNDING, MODERATE_RADIANS / 2 * rounding.UNIT) + rounding.LIBM
-"""The error of `_unit`: half an ulp of a moderate angle, or that of a reduced one; then a cosine and sine."""
+"""The gates that compilers emit with fresh angles, and what each angle is divided by for `unit_of`."""
 _MOST_STEPS = 9
 
 SINGLE_ROUNDING = max(3 * _UNIT_ERROR + rounding.product_error(2), _MOST_STEPS * STEP_ROUNDING)
 """The error of `single_of`, in the operator norm.
 
-A closed form is a product of three unitaries that each hold one `_unit`, with two multiplications for each
+A closed form is a product of three unitaries that each hold one `unit_of`, with two multiplications for each
 entry. Any other gate is multiplied out from its steps.
 """
 
 
+CLOSED_FORMS = {"p": (1,), "rz": (2,), "rx": (2,), "ry": (2,), "r": (2, 1), "u": (2, 1, 1)}
+"""Gates that compilers emit with fresh angles, and what `unit_of` divides each angle by."""
+
+
 def single_of(name: str, angles: tuple[Angle, ...]) -> Single:
-    """The gates that compilers emit with fresh angles have a closed form, which spares their steps."""
-    if name == "p":
-        return (1 + 0j, 0j, 0j, _unit(angles[0]))
-    if name not in ("rz", "rx", "ry", "u", "r"):
-        return entries_of(name, angles, ())
-    half = _unit(angles[0], 2)
+    if name in CLOSED_FORMS:
+        return closed_form(name, *map(unit_of, angles, CLOSED_FORMS[name]))
+    return entries_of(name, angles, ())
+
+
+def closed_form(name: str, first: Any, after: Any = 1 + 0j, before: Any = 1 + 0j) -> tuple[Any, ...]:
+    """The entries of a gate from the `unit_of` each angle. Those may be numbers, or arrays of them."""
     if name == "rz":
-        return (half.conjugate(), 0j, 0j, half)
-    cos, sin = half.real + 0j, half.imag + 0j
+        return (first.conjugate(), 0j, 0j, first)
+    if name == "p":
+        return (1 + 0j, 0j, 0j, first)
+    cos, sin = first.real + 0j, first.imag + 0j
     if name in ("rx", "r"):
-        axis = _unit(angles[1]) if name == "r" else 1
-        return (cos, -1j * sin * axis.conjugate(), -1j * sin * axis, cos)
-    after, before = map(_unit, angles[1:]) if name == "u" else (1, 1)
+        return (cos, -1j * sin * after.conjugate(), -1j * sin * after, cos)
     return (cos, -sin * before, sin * after, cos * after * before)
 
 
-def _unit(angle: Angle, divisor: int = 1) -> complex:
+def unit_of(angle: Angle, divisor: int) -> complex:
     """e^{i·angle/divisor}. A moderate angle needs no reduction, and so no exact arithmetic."""
-    if angle.is_rational:
-        try:
-            if abs(value := float(angle)) < MODERATE_RADIANS:
-                return cmath.rect(1, value / divisor)
-        except OverflowError:
-            pass
-    return cmath.rect(1, (angle / divisor).phase())
+    value = angle.moderate(MODERATE_RADIANS)
+    return cmath.rect(1, (angle / divisor).phase() if value is None else value / divisor)
 
 
 @lru_cache(maxsize=1 << 12)

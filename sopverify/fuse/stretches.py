@@ -6,10 +6,9 @@ from collections.abc import Container, Sequence
 
 from sopverify.budget import Budget
 from sopverify.circuit.model import Operation
-from sopverify.problem.problem import Dilation
 
 MAX_GATES = 16384
-"""A stretch on two wires ends once it has more."""
+"""A stretch on two wires ends at about this length."""
 
 Stretch = tuple[tuple[int, ...], list[int], bool]
 """Wires of the source, the indices of gates on them, and whether those are plain. A stretch that is not plain
@@ -20,11 +19,17 @@ def is_free(gate: Operation) -> bool:
     return bool(gate.angles and gate.angles[0].parameters)
 
 
-def cut(dilation: Dilation, has_parameters: bool, apart: Container[int], budget: Budget) -> list[Stretch]:
+def cut(
+    source: Sequence[Operation],
+    wires: Sequence[int],
+    has_parameters: bool,
+    apart: Container[int],
+    budget: Budget,
+) -> list[Stretch]:
     """The stretches in an order in which they can act. One on two wires ends with a gate on both."""
     stretches: list[Stretch] = []
-    runs: dict[int, list[int]] = {place: [] for place in dilation.wires}
-    growing: dict[int, list[int] | None] = dict.fromkeys(dilation.wires)
+    runs: dict[int, list[int]] = {place: [] for place in wires}
+    growing: dict[int, list[int] | None] = dict.fromkeys(wires)
 
     def end_runs(places: Sequence[int]) -> None:
         for place in places:
@@ -33,7 +38,7 @@ def cut(dilation: Dilation, has_parameters: bool, apart: Container[int], budget:
                 stretches.append(((place,), runs[place], True))
                 runs[place] = []
 
-    for index, gate in enumerate(dilation.gates):
+    for index, gate in enumerate(source):
         places = gate.qubits
         width = 0 if (has_parameters and is_free(gate)) or index in apart else len(places)
         if width == 1:
@@ -56,5 +61,5 @@ def cut(dilation: Dilation, has_parameters: bool, apart: Container[int], budget:
         else:
             end_runs(places)
             stretches.append((places, [index], False))
-    end_runs(dilation.wires)
+    end_runs(wires)
     return stretches

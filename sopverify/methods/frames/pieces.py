@@ -117,10 +117,8 @@ def as_written(fused: Cut, budget: Budget) -> Cut:
     """The same side with its swaps left in, so that each piece is one stretch of gates. No free angles."""
     side, errors = fused.side, []
     parts: list[_Part] = []
-    stretches, shapes = multiplied(side, False, (), 0.0, False, budget)
-    for wires, gates, is_plain in stretches:
-        if is_plain:  # The others are global phases.
-            shape, error = next(shapes)
+    for wires, gates, shape, error in multiplied(side, False, (), 0.0, False, budget):
+        if shape:  # The others are global phases.
             parts.append((wires, dense.from_entries(shape[0]), [blocks.Gates(wires, wires, gates)], None))
             errors.append(error)
     pieces = _pieces(parts, budget)
