@@ -35,10 +35,9 @@ class Features(NamedTuple):
 def features_of(task: Task) -> Features:
     problem = task.problem
     samples = [_sample(side.gates) for side in (problem.a, problem.b)]
-    # Resynthesis leaves decimals that no rule sees through. `0.3*pi` counts as a decimal too.
+    # Resynthesis leaves decimals that no rule sees through.
     decimals_a, decimals_b = (
-        {a for a in {a for gate in gates for a in gate.angles} if a.rational or a.pi.denominator % 25 == 0}
-        for gates in samples
+        {a for a in {a for gate in gates for a in gate.angles} if a.has_decimal} for gates in samples
     )
     short, long = sorted((problem.a.gates, problem.b.gates), key=len)
     is_approximated = len(long) > _GATES_PER_ROTATION * len(short) and (

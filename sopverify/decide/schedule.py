@@ -14,13 +14,13 @@ from sopverify.decide.features import Features
 from sopverify.structs import NamedTuple
 
 _GLANCE = 0.03 * SECOND
-"""Less than importing NumPy costs, so the rules are worth trying this long even where they seldom win."""
+"""Less than starting up costs, so the rules are worth trying this long even where they seldom win."""
 _FAIR_TRY = 0.3 * SECOND
 """What a small pair takes at most, when the method suits it."""
 _PASS = 40
 """The work for each gate, of a method that gets through a long pair without a setback."""
-_QUICKEST_PASS = 12
-"""The least that the rules take for each gate, of a pair with decimal angles."""
+_QUICK_PASS = 20
+"""The rules seldom take less for each gate, of a pair with decimal angles."""
 _FIRST_ROUND = 0.03 * SECOND
 """Several times the cost of starting a child process."""
 _GROWTH = 1.3
@@ -90,7 +90,7 @@ def _openers(pair: Features) -> Iterator[tuple[str, float]]:
         yield "miter", math.inf  # The rules decide it in polynomial time, and nothing else is as quick.
     elif pair.looks_exact:
         yield "miter", _FAIR_TRY + one_pass
-    elif _QUICKEST_PASS * pair.gates < _GLANCE:
+    elif _QUICK_PASS * pair.gates < _GLANCE:
         yield "miter", _GLANCE
     if not pair.is_reversible_logic:  # Else one function was probably built in two ways.
         yield "blocks", 2 * _FAIR_TRY + 4 * one_pass

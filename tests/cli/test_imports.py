@@ -26,7 +26,17 @@ LIBRARIES = {
     "rich",
     "stim",
 }
-STANDARD = {"dataclasses", "hashlib", "inspect", "json", "pathlib", "pickle", "threading", "traceback"}
+STANDARD = {
+    "dataclasses",
+    "fractions",
+    "hashlib",
+    "inspect",
+    "json",
+    "pathlib",
+    "pickle",
+    "threading",
+    "traceback",
+}
 NEVER = "decide.children decide.one_circuit diagnose evidence.witness loops methods.frames problem.selection"
 NOT_FOR_THE_RULES = "calculus fuse methods.blocks read.qasm.arguments"
 
