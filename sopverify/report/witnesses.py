@@ -36,7 +36,7 @@ def witness_paths(directory: str) -> list[str]:
 def witness_record(result: Result, files: Sequence[str]) -> dict[str, Any] | None:
     if not (result.witness and result.question):
         return None
-    from sopverify.report.witness_files import describe_witness
+    from sopverify.report.witness_words import describe_witness
 
     witness = result.witness
     words = describe_witness(result.question, witness)

@@ -109,3 +109,9 @@ def test_dividing_by_a_rational_is_undone_by_multiplying(divisor):
 def test_dividing_by_zero_is_refused(zero):
     with pytest.raises(ZeroDivisionError):
         PI / zero
+
+
+@pytest.mark.parametrize("name", ["euler", "ℇ"])
+def test_eulers_number_is_known(name):
+    (operation,) = read(f"OPENQASM 3; qubit q; U({name}, 0, 0) q;").operations
+    assert float(operation.angles[0]) == pytest.approx(math.e)

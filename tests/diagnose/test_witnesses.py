@@ -7,7 +7,8 @@ import pytest
 from sopverify.budget import Budget
 from sopverify.circuit.angle import Angle
 from sopverify.diagnose.witness_search import find_witness
-from sopverify.report.witness_files import describe_witness, write_witness
+from sopverify.report.witness_files import write_witness
+from sopverify.report.witness_words import describe_witness
 from tests.oracle import distance
 from tests.simulation.methods import METHODS, best_of, dense
 from tests.simulation.pairs import qasm, question_of, random_pair

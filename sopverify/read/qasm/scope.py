@@ -16,10 +16,11 @@ Symbol = Value | Variable
 CONSTANTS: dict[str, Value] = {
     **dict.fromkeys(("pi", "π"), PI),
     **dict.fromkeys(("tau", "τ"), PI * 2),
-    **dict.fromkeys(("euler", "ℇ"), ONE.apply("exp")),
     "true": boolean(True),
     "false": boolean(False),
 }
+_EULER = ("euler", "ℇ")
+"""Constants too, but made when they are used, since that imports `fractions`."""
 
 
 class Scope:
@@ -43,7 +44,7 @@ class Scope:
     def declare(self, name: str, symbol: Symbol) -> None:
         if name in self.symbols or name in ("pi", "π"):
             raise Refusal(f"'{name}' is already declared", "Choose another name.", name)
-        if name in CONSTANTS or any(name in scope.symbols for scope in self.chain()):
+        if name in CONSTANTS or name in _EULER or any(name in scope.symbols for scope in self.chain()):
             self.memo = Memo()
         self.symbols[name] = symbol
 
@@ -63,6 +64,8 @@ class Scope:
             scope = scope.parent
         if name in CONSTANTS:
             return CONSTANTS[name], None
+        if name in _EULER:
+            return ONE.apply("exp"), None
         known = [known for scope in self.chain() for known in scope.symbols]
         advice = "Declare it first. A free parameter is declared in OpenQASM 3, with 'input float'."
         raise Refusal(f"'{name}' is not declared", suggestion(name, [*known, "pi"], advice), name)
