@@ -113,5 +113,5 @@ def test_dividing_by_zero_is_refused(zero):
 
 @pytest.mark.parametrize("name", ["euler", "ℇ"])
 def test_eulers_number_is_known(name):
-    (operation,) = read(f"OPENQASM 3; qubit q; U({name}, 0, 0) q;").operations
+    (operation,) = read(f"qubit q; U({name}, 0, 0) q;").operations
     assert float(operation.angles[0]) == pytest.approx(math.e)

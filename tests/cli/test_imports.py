@@ -3,8 +3,6 @@
 import subprocess
 import sys
 
-import pytest
-
 from tests.cli.harness import PATIENCE, environment, qasm
 
 LISTING_MODULES = """
