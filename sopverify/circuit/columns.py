@@ -6,7 +6,7 @@ Code that knows nothing of it sees a sequence of `Operation`s. `sequences` has w
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain
+from itertools import accumulate, chain, pairwise
 from typing import Any, overload
 
 import numpy as np
@@ -17,6 +17,7 @@ from sopverify.circuit.model import Operation
 from sopverify.structs import NamedTuple
 
 Indices = NDArray[np.integer[Any]]
+Places = Indices | slice
 
 NOTHING = -1
 """Fills a row of qubits or of angles."""
@@ -129,7 +130,8 @@ class Columns(Sequence[Operation]):
 
     def where(self, test: Callable[[Operation], object]) -> NDArray[np.bool_]:
         """Which operations pass a test that looks at neither their angles nor the numbers of their qubits."""
-        return np.array([bool(test(kind)) for kind in self.kinds], bool)[self.kind]
+        passes = np.array([bool(test(kind)) for kind in self.kinds], bool)
+        return passes[self.kind] if passes.any() else np.zeros(len(self), bool)
 
     def counts(self) -> Iterator[tuple[Operation, int]]:
         """The kinds that are used, and how often."""
@@ -230,11 +232,12 @@ class Packer:
             _padded(angles, 0)[numbers],
         )
 
-    def columns(self, parts: Sequence[Rows], order: Indices | None = None) -> Columns:
-        """The rows of the parts, one after another or in the given order."""
+    def columns(self, parts: Sequence[Rows], places: Sequence[Places] | None = None) -> Columns:
+        """The rows of the parts, one after another or each in its places."""
         self._fill_texts()
-        stacked = (_stacked(column) for column in zip(*parts, strict=True))
-        rows = Rows(*(column if order is None else column.take(order, axis=0) for column in stacked))
+        if places is None:
+            places = [slice(*span) for span in pairwise(accumulate((len(p.kind) for p in parts), initial=0))]
+        rows = Rows(*(_placed(column, places) for column in zip(*parts, strict=True)))
         table = AngleTable(np.concatenate(self._texts), self._made, self._meaning)
         return Columns(list(self._kinds), table, rows)
 
@@ -251,12 +254,8 @@ def _padded(rows: Sequence[Sequence[int]], least_width: int) -> Indices:
     return padded
 
 
-def _stacked(parts: Sequence[Indices]) -> Indices:
-    if parts[0].ndim == 1:
-        return np.concatenate(parts)
-    stacked = np.full((sum(map(len, parts)), max(part.shape[1] for part in parts)), NOTHING, np.int32)
-    start = 0
-    for part in parts:
-        stacked[start : start + len(part), : part.shape[1]] = part
-        start += len(part)
-    return stacked
+def _placed(parts: Sequence[Indices], places: Sequence[Places]) -> Indices:
+    whole = np.full((sum(map(len, parts)), *max(part.shape[1:] for part in parts)), NOTHING, np.int32)
+    for part, its_places in zip(parts, places, strict=True):
+        whole[its_places, *map(slice, part.shape[1:])] = part
+    return whole

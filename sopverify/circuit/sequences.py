@@ -42,8 +42,10 @@ def joined(first: Sequence[Operation], second: Sequence[Operation]) -> Sequence[
     return [*first, *second]
 
 
-def joined_lines(first: Sequence[int], second: Iterable[int]) -> Sequence[int]:
+def joined_lines(first: Sequence[int], second: Sequence[int]) -> Sequence[int]:
     """The lines of `Columns` are a compact array, and stay one."""
+    if not second:
+        return first
     both: Any = first[:]
     both.extend(second)
     return both  # type: ignore[no-any-return]

@@ -83,7 +83,10 @@ class Purified:
     def _run(self, lookahead: Lookahead) -> None:
         operations, lines = self._circuit.operations, self._circuit.lines
         plain = lookahead.plain_length
-        self._opening = opening, its_lines = operations[:plain], lines[:plain]
+        opening, its_lines = (
+            (operations[:plain], lines[:plain]) if plain < len(lines) else (operations, lines)
+        )
+        self._opening = opening, its_lines
         if is_columns(opening):
             from sopverify.problem.swaps import without_swaps
 

@@ -30,7 +30,7 @@ _ZERO_PATTERNS: dict[tuple[bool, ...], str] = {
 }
 """Which of the first four bytes are zero, when a text with no mark starts with ASCII."""
 
-_BLOCK = 1 << 24
+_BLOCK = 1 << 20
 _END_OF_FILE_MARK = "\x1a"
 
 
@@ -45,8 +45,8 @@ def read_bytes(path: Path) -> bytes:
     try:
         if os.fspath(path) != STANDARD_INPUT:
             with open(path, "rb") as stream:
-                limits.FILE_BYTES.check(os.fstat(stream.fileno()).st_size)
-                return _drain(stream)
+                limits.FILE_BYTES.check(size := os.fstat(stream.fileno()).st_size)
+                return _drain(stream, size)
         if sys.stdin is None:
             raise InputError("standard input is closed", "Pipe the file in, or give its path.", name)
         return _drain(sys.stdin.buffer)
@@ -59,11 +59,12 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"cannot read the file: {reason.lower()}", "Check the path.", name) from None
 
 
-def _drain(stream: BinaryIO) -> bytes:
-    blocks: list[bytes] = []
+def _drain(stream: BinaryIO, size: int = 0) -> bytes:
+    """A pipe, or a file that still grows, has more than its `size`."""
+    blocks = [stream.read(size)] if size else []
     while block := stream.read(_BLOCK):
         blocks.append(block)
-        limits.FILE_BYTES.check(sum(map(len, blocks)))
+        limits.FILE_BYTES.check(size := size + len(block))
     return b"".join(blocks)
 
 

@@ -9,12 +9,12 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Sequence
-from itertools import chain
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sopverify.circuit.columns import NOTHING, Indices, Packer, Rows
+from sopverify.circuit.columns import NOTHING, Indices, Packer, Places, Rows
 from sopverify.circuit.model import Operation
 from sopverify.circuit.sequences import MOST_PACKED_QUBITS, are_worth_packing
 from sopverify.read.builder import Builder
@@ -25,6 +25,7 @@ from sopverify.read.qasm.text_cache import UNKNOWN, Text, TextCache
 from sopverify.structs import NamedTuple
 
 _OPEN, _CLOSE, _COMMA, _SEMICOLON = b"(),;"
+_AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 _QUBIT_BITS = 32
 """The number for the first piece of a statement has its head above these bits, and any qubit in them."""
 
@@ -48,6 +49,7 @@ class Scanner:
         self._openings = TextCache(self._opening_numbers)
         self._qubits = TextCache(self._qubit_numbers)
         self._angles = TextCache(self._angle_numbers)
+        self._is_decimal = cache(lambda text: bool(DECIMAL.fullmatch(text.decode())))
         self._head_numbers: dict[str, int] = {}
         self._heads = [(0, 0, 0, 0)]
         """Kind, angles, qubits and line ends. The first is for unknown heads, and fits no statement."""
@@ -127,12 +129,13 @@ class Scanner:
         return [self.memo.qubits.get(text.decode(), UNKNOWN) for text in texts.tolist()]
 
     def _angle_numbers(self, texts: NDArray[np.bytes_]) -> Indices:
-        pieces = list(map(bytes.decode, texts.tolist()))
-        is_decimal = np.fromiter(map(bool, map(DECIMAL.fullmatch, pieces)), bool, len(pieces))
-        numbers = np.full(len(pieces), UNKNOWN)
+        # The pattern treats all digits alike, so it is tried once for each shape.
+        shapes = np.frombuffer(texts.tobytes().translate(_AS_ZEROS), texts.dtype).tolist()
+        is_decimal = np.fromiter(map(self._is_decimal, shapes), bool, len(shapes))
+        numbers = np.full(len(texts), UNKNOWN)
         numbers[is_decimal] = self._packer.decimal_numbers(texts[is_decimal])
         for index in np.flatnonzero(~is_decimal).tolist():
-            if (angle := self.memo.angles.get(pieces[index])) is not None:
+            if (angle := self.memo.angles.get(texts[index].decode())) is not None:
                 numbers[index] = self._packer.angle_number(angle)
         return numbers
 
@@ -146,28 +149,31 @@ class Bulk:
         self._scanner: Scanner | None = None
         self._rows: list[Rows] = []
         self._lines: list[Indices] = []
-        self._turns = [0, 0]
-        """In turns, the number of the builder's operations and of these gates so far."""
+        self._places: list[Places] = []
+        """Where the gates of each scan stand among all the operations."""
 
     def scanner(self, memo: Memo) -> Scanner:
         if self._scanner is None or self._scanner.memo is not memo:
             self._scanner = Scanner(memo, self._packer)
         return self._scanner
 
-    def count_in(self, count: int) -> None:
-        """Notes that the next so many gates stand after all that the builder has now."""
-        if count:
-            self._builder.set_aside += count
-            self._turns += len(self._builder.operations), self._builder.set_aside
+    def keep(self, scan: Scan, stop: int, listed_counts: Sequence[int]) -> None:
+        """Keeps the gates among the statements before `stop`.
 
-    def keep(self, scan: Scan, stop: int) -> None:
-        """Keeps the gates among the statements before `stop`. They have been counted in."""
-        kept: NDArray[np.bool_] | slice = slice(stop)
-        if scan.others:
-            kept = np.arange(len(scan.lines)) < stop
-            kept[[other[0] for other in scan.others]] = False
-        self._rows.append(Rows(*(column[kept] for column in scan.rows)))
-        self._lines.append(scan.lines[kept])
+        The builder had so many operations at the start of the scan, and after each of the other statements.
+        """
+        others = [other[0] for other in scan.others[: len(listed_counts) - 1]]
+        before, count = self._builder.set_aside, stop - len(others)
+        self._builder.set_aside += count
+        columns = [*scan.rows, scan.lines]
+        places: Places = slice(before + listed_counts[0], before + listed_counts[0] + count)
+        if others:
+            columns = [np.delete(column[:stop], others, axis=0) for column in columns]
+            between = np.diff([-1, *others, stop]) - 1
+            places = (np.arange(before, before + count) + np.repeat(listed_counts, between)).astype(np.int32)
+        self._rows.append(Rows(*map(_narrowed, columns[:3])))
+        self._lines.append(columns[3])
+        self._places.append(places)
 
     def merged(self) -> tuple[Sequence[Operation], Sequence[int]]:
         """All the operations of the file, and their lines."""
@@ -175,14 +181,20 @@ class Bulk:
         if not count:
             return listed, self._builder.lines
         self._scanner = None
-        lengths = np.diff(np.reshape([*self._turns, len(listed), count], (-1, 2)), axis=0).ravel()
-        is_listed = np.repeat(np.arange(len(lengths)) % 2 == 0, lengths)
-        # For each operation, its place when the gates from here stand before all the builder's.
-        order = np.empty(len(is_listed), np.int32)
-        order[~is_listed], order[is_listed] = np.arange(count), np.arange(count, len(order))
-        lines = np.concatenate([*self._lines, np.array(self._builder.lines, np.intc)]).take(order)
-        rows, self._rows, self._lines = self._rows, [], []
-        if not are_worth_packing(listed, count):
-            operations = np.fromiter(chain(self._packer.columns(rows), listed), object, len(order))
-            return operations.take(order).tolist(), lines.tolist()
-        return self._packer.columns([*rows, self._packer.rows_of(listed)], order), array("i", lines.tobytes())
+        lines = array("i", [0]) * (count + len(listed))
+        all_lines, is_listed = np.frombuffer(lines, np.intc), np.ones(len(lines), bool)
+        for places in reversed(self._places):
+            all_lines[places], is_listed[places] = self._lines.pop(), False
+        all_lines[is_listed] = self._builder.lines
+        if are_worth_packing(listed, count):
+            parts = [*self._rows, self._packer.rows_of(listed)]
+            return self._packer.columns(parts, [*self._places, np.flatnonzero(is_listed)]), lines
+        operations = np.empty(len(lines), object)
+        operations[is_listed] = np.fromiter(listed, object)
+        operations[~is_listed] = np.fromiter(self._packer.columns(self._rows), object)
+        return operations.tolist(), lines.tolist()
+
+
+def _narrowed(numbers: Indices) -> Indices:
+    """The same numbers in less memory, since they are still there when the whole columns are made."""
+    return numbers.astype(np.min_scalar_type(-1 - int(numbers.max(initial=0))))

@@ -84,16 +84,15 @@ class FlatRunner:
 
     def _take(self, bulk: Bulk, scan: Scan, source: Source, memo: Memo) -> tuple[int, int] | None:
         """Adds the statements in order. If one changes what the rest mean, returns where those start."""
-        done = 0
+        operations = self._builder.operations
+        counts = [len(operations)]
         for index, start, stop, line in scan.others:
-            bulk.count_in(index - done)
             self._run_each(source, start, stop, line)
-            done = index + 1
+            counts.append(len(operations))
             if self._usable_memo() is not memo:
-                bulk.keep(scan, done)
+                bulk.keep(scan, index + 1, counts)
                 return stop, int(scan.lines[index])
-        bulk.count_in(len(scan.lines) - done)
-        bulk.keep(scan, len(scan.lines))
+        bulk.keep(scan, len(scan.lines), counts)
         return None
 
     def _run_each(self, source: Source, start: int, end: int, line: int) -> None:

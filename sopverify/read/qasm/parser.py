@@ -16,6 +16,8 @@ from sopverify.read.qasm.nodes import Compound, Expression, FlatRun, Placed, Sta
 from sopverify.read.refusal import Refusal
 
 _BREAKS_OF_FLAT_RUNS = ("{", "}", "#", '"', "'", "pragma", "else")
+_RARE_LETTERS = {"pragma": "m", "else": "l"}
+"""Gate calls seldom have these, and one letter is found many times faster than a word."""
 _LABEL = rf"(?:{dialects.LABEL})(?=\s*[,)])"
 _MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
 _ASSIGNMENTS = frozenset(("=", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", "**="))
@@ -52,10 +54,16 @@ class Parser(ExpressionParser):
     def _end_of_flat_run(self) -> int:
         code, start = self.source.code, self.start
         breaks = self._next_breaks = self._next_breaks or dict.fromkeys(_BREAKS_OF_FLAT_RUNS, -1)
+        stop = len(code)
         for mark, offset in breaks.items():
             if offset < start:
-                breaks[mark] = code.find(mark, start) % (len(code) + 1)
-        stop = min(breaks.values())
+                # A mark that does not start before another break is looked for again after that one.
+                letter = code.find(_RARE_LETTERS.get(mark, mark), start, stop + len(mark))
+                found = (
+                    code.find(mark, max(start, letter - len(mark)), stop + len(mark)) if letter >= 0 else -1
+                )
+                offset = breaks[mark] = stop if found < 0 else found
+            stop = min(stop, offset)
         end = code.rfind(";", start, stop)
         if end >= 0 and code.startswith("else", stop):
             # The statement before an `else` is part of a longer one.

@@ -23,7 +23,7 @@ class Source:
         """`version` is that of the including file."""
         self.name = name
         self.text = text
-        has_comments = "/" in text and ("//" in text or "/*" in text)
+        has_comments = "/" in text and re.search("/[/*]", text)
         self.code = re.sub(_COMMENT_OR_STRING, self._blanked_comment, text) if has_comments else text
         """The text with spaces in place of comments and annotations, so that offsets agree."""
         self.start = 0

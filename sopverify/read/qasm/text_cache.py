@@ -26,7 +26,7 @@ _MASKS = np.array(
     np.uint64,
 )
 """For each word of a piece and each length, the bits that belong to the piece."""
-_SLOT_BITS = 17
+_SLOT_BITS = 16
 
 Resolve = Callable[[NDArray[np.bytes_]], Sequence[int] | Indices]
 """The number that each text stands for, or UNKNOWN."""
