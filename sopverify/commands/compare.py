@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from sopverify.budget import Budget, GaveUp
 from sopverify.circuit.model import Circuit
+from sopverify.circuit.sequences import kind_counts
 from sopverify.decide.dossier import Dossier
 from sopverify.decide.investigate import Progress, investigate
 from sopverify.decide.result import Result, Verdict
@@ -94,7 +95,9 @@ def _compare_circuits(
 
 def _has_long_branch(circuit: Circuit) -> bool:
     """Such as a round of a bounded loop. A compiled one is far easier to compare without its condition."""
-    runs = groupby(circuit.operations if circuit.bit_count else (), key=attrgetter("condition"))
+    if not (circuit.bit_count and any(kind.condition for kind, _ in kind_counts(circuit.operations))):
+        return False
+    runs = groupby(circuit.operations, key=attrgetter("condition"))
     return any(condition and sum(op.is_gate for op in run) >= _LONG_BRANCH for condition, run in runs)
 
 
