@@ -10,15 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sopverify.budget import Budget
-from sopverify.circuit.columns import Columns, Indices
+from sopverify.circuit.columns import AngleTable, Columns, Indices
+from sopverify.circuit.gates import GATES
 from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import Operation
 from sopverify.fuse.cutting import cuts_of
 from sopverify.fuse.shapes import CLOSED_FORM_ERROR, NEARLY_LOCAL, TIE, Multiplied, Shape, narrow_matrix
 from sopverify.fuse.single import CLOSED_FORMS, MODERATE_RADIANS, Single, closed_form, unit_of
 from sopverify.linalg import dense
+from sopverify.linalg.small import as_array, as_plain
 
-_BATCH_GATES = 8192
+_BATCH_GATES = 4096
 _BOTH_WAYS = ((0, 0), (1, 0))
 
 Reals = NDArray[np.float64]
@@ -44,12 +46,12 @@ def multiplied(
         shapes = zip(_shapes(matrices, slack, may_cross), errors.tolist(), strict=True)
         indices, ends = array("i", order.tobytes()), (starts - starts[0]).tolist()
         for row, (start, end), has_shape in zip(
-            map(tuple, places.tolist()), pairwise(ends), is_plain.tolist(), strict=True
+            zip(*places.T.tolist(), strict=True), pairwise(ends), is_plain.tolist(), strict=True
         ):
             wires = known.get(row) or known.setdefault(row, tuple([wire for wire in row if wire >= 0]))
             shape, error = next(shapes) if has_shape else (None, 0.0)
             if shape and len(wires) == 1:
-                shape = (shape[0][0:3:2] + shape[0][8:11:2], False, False, None)
+                shape = (as_plain(as_array(shape[0])[::2, ::2]), False, False, None)
             yield wires, indices[start:end], shape, error
 
 
@@ -65,68 +67,78 @@ def _shapes(matrices: Array, slack: float, may_cross: bool) -> list[Shape]:
         for index, first, second, error in zip(local.tolist(), firsts, seconds, errors, strict=True):
             if error < slack:
                 halves[index] = tuple(first), tuple(second), error
-    entries = map(tuple, matrices.reshape(-1, 16).tolist())
-    return list(zip(entries, is_crossed.tolist(), is_nearly_local.tolist(), halves, strict=True))
+    # An array takes less memory than a tuple. A view would keep its whole batch alive.
+    return list(
+        zip(
+            map(np.ndarray.copy, matrices), is_crossed.tolist(), is_nearly_local.tolist(), halves, strict=True
+        )
+    )
 
 
 def _stretch_products(
     gates: Columns, leads: Indices, lengths: Indices, radians: Reals
 ) -> tuple[Array, Reals]:
     """A 4×4 matrix and its error for each group of gates. A stretch on one wire gets an idle second."""
-    matrices = np.zeros((len(gates), 4, 4), np.complex128)
-    errors = np.full(len(gates), CLOSED_FORM_ERROR)
-    is_exchanged = gates.qubits[:, 0] != leads.repeat(lengths)
-    for number in np.flatnonzero(np.bincount(gates.kind)).tolist():
-        kind, is_of_kind = gates.kinds[number], gates.kind == number
-        for is_second in (False, True):
-            rows = np.flatnonzero(is_of_kind & (is_exchanged == is_second))
-            if not len(rows):
-                continue
-            if kind.name in CLOSED_FORMS and kind.controls in ((), (1,)):
-                parts = _closed_forms(kind, gates.take(rows), radians)
-            else:
-                distinct, numbers = gates.take(rows).classes()
-                entries, own_errors = map(np.array, zip(*map(narrow_matrix, distinct), strict=True))
-                parts, errors[rows] = entries[numbers], own_errors[numbers]
-            if len(kind.qubits) == 2:
-                parts = parts.reshape(-1, 2, 2, 2, 2)
-                matrices[rows] = (parts.transpose(0, 2, 1, 4, 3) if is_second else parts).reshape(-1, 4, 4)
-            else:
-                for half in (slice(0, 2), slice(2, 4)) if is_second else (slice(0, 4, 2), slice(1, 4, 2)):
-                    matrices[rows, half, half] = parts.reshape(-1, 2, 2)
-    return _products(matrices, lengths), np.add.reduceat(errors, lengths.cumsum() - lengths)
+    pool, size = np.empty((2 * len(gates), 4, 4), np.complex128), 0
+    slots, errors = np.empty(len(gates), np.intp), np.empty(len(gates))
+    sorts = 2 * gates.kind + (gates.qubits[:, 0] != leads.repeat(lengths))
+    for sort in np.flatnonzero(np.bincount(sorts)).tolist():
+        rows = np.flatnonzero(sorts == sort)
+        entries, numbers, errors[rows] = _matrices(gates.kinds[sort // 2], gates, rows, radians)
+        _embed(entries, bool(sort % 2), pool[size : size + len(entries)])
+        slots[rows] = size + numbers
+        size += len(entries)
+    return _products(pool, size, slots, lengths), np.add.reduceat(errors, lengths.cumsum() - lengths)
 
 
-def _closed_forms(kind: Operation, gates: Columns, radians: Reals) -> Array:
-    """Gates of one kind, with at most one control, each as a row of entries."""
-    units = [_units(gates, k, divisor, radians) for k, divisor in enumerate(CLOSED_FORMS[kind.name])]
-    entries = np.zeros((len(gates), 16 if kind.controls else 4), np.complex128)
-    entries[:, 0:6:5] = 1
-    for place, entry in zip(
-        (10, 11, 14, 15) if kind.controls else range(4), closed_form(kind.name, *units), strict=True
-    ):
-        entries[:, place] = entry
-    return entries
+def _matrices(
+    kind: Operation, gates: Columns, rows: Indices, radians: Reals
+) -> tuple[Array, Indices | int, Reals | float]:
+    """For some gates of one kind: matrices as rows of entries, which one each gate has, and its error."""
+    if kind.name in CLOSED_FORMS and kind.controls in ((), (1,)):
+        divisors = enumerate(CLOSED_FORMS[kind.name])
+        units = [_units(gates.angles[rows, k], divisor, gates.table, radians) for k, divisor in divisors]
+        entries = np.zeros((len(rows), 16 if kind.controls else 4), np.complex128)
+        entries[:, 0:6:5] = 1
+        places = (10, 11, 14, 15) if kind.controls else range(4)
+        for place, entry in zip(places, closed_form(kind.name, *units), strict=True):
+            entries[:, place] = entry
+        return entries, np.arange(len(rows)), CLOSED_FORM_ERROR
+    distinct, numbers = gates.take(rows).classes() if GATES[kind.name].angle_count else ([kind], 0)
+    matrices, errors = zip(*map(narrow_matrix, distinct), strict=True)
+    return np.array(matrices), numbers, np.array(errors)[numbers]
 
 
-def _units(gates: Columns, column: int, divisor: int, radians: Reals) -> Array:
-    """`unit_of` one angle of each gate."""
-    numbers = gates.angles[:, column]
+def _units(numbers: Indices, divisor: int, table: AngleTable, radians: Reals) -> Array:
+    """`unit_of` some angles of a table."""
     values = radians[numbers]
     is_moderate = np.abs(values) < MODERATE_RADIANS
     units: Array = np.exp(1j * (np.where(is_moderate, values, 0) / divisor))
     others, which = np.unique(numbers[~is_moderate], return_inverse=True)
-    units[~is_moderate] = np.array([unit_of(gates.table[number], divisor) for number in others.tolist()])[
-        which
-    ]
+    units[~is_moderate] = np.array([unit_of(table[number], divisor) for number in others.tolist()])[which]
     return units
 
 
-def _products(matrices: Array, lengths: Indices) -> Array:
-    """The product of each consecutive group of matrices, last one leftmost. Each round halves the groups."""
-    while len(matrices) > len(lengths):
-        offsets = np.arange(len(matrices)) - np.repeat(lengths.cumsum() - lengths, lengths)
-        later = np.flatnonzero(offsets & 1)
-        matrices[later - 1] = matrices[later] @ matrices[later - 1]
-        matrices, lengths = matrices[offsets & 1 == 0], (lengths + 1) // 2
-    return matrices
+def _embed(entries: Array, starts_on_second: bool, matrices: Array) -> None:
+    """Writes gates on one or two wires as 4×4 matrices."""
+    by_wire = matrices.reshape(-1, 2, 2, 2, 2)
+    by_wire = by_wire.transpose(0, 2, 1, 4, 3) if starts_on_second else by_wire
+    if entries.shape[1] == 16:
+        by_wire[...] = entries.reshape(by_wire.shape)
+    else:
+        matrices[...] = 0
+        by_wire[:, :, 0, :, 0] = by_wire[:, :, 1, :, 1] = entries.reshape(-1, 2, 2)
+
+
+def _products(pool: Array, size: int, slots: Indices, lengths: Indices) -> Array:
+    """The product of each consecutive group of the pool's slots, last one leftmost.
+
+    Each round halves the groups, and puts its products after the first `size` matrices.
+    """
+    while len(slots) > len(lengths):
+        is_later = (np.arange(len(slots)) - np.repeat(lengths.cumsum() - lengths, lengths)) & 1 == 1
+        later = np.flatnonzero(is_later)
+        np.matmul(pool.take(slots[later], 0), pool.take(slots[later - 1], 0), pool[size : size + len(later)])
+        slots[later - 1] = np.arange(size, size + len(later))
+        slots, lengths, size = slots[~is_later], (lengths + 1) // 2, size + len(later)
+    return pool.take(slots, 0)

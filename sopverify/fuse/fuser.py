@@ -18,8 +18,9 @@ from sopverify.fuse.shapes import Multiplied, Shape, matrix_and_error, shape_of
 from sopverify.fuse.single import Single
 from sopverify.fuse.stretches import is_free
 from sopverify.linalg import small
-from sopverify.linalg.plain import UNIT, exchanged, kron, product, then_swap, times
+from sopverify.linalg.plain import UNIT, kron, times
 from sopverify.linalg.rounding import NEGLIGIBLE, rounding
+from sopverify.linalg.small import as_plain, exchanged, product, then_swap
 from sopverify.problem.problem import Dilation
 
 _BULK_GATES = 50_000
@@ -95,7 +96,7 @@ class _Fuser:
                 self._read_pair(Gates(pairs.setdefault(wires, wires), places, gates), shape, error)
             else:
                 wire = wire_at[places[0]]
-                self._extend_run(wire, shape[0], Gates((wire,), places, gates), error)
+                self._extend_run(wire, as_plain(shape[0]), Gates((wire,), places, gates), error)
 
     def finish(self) -> Fused:
         tails = {
@@ -118,12 +119,13 @@ class _Fuser:
                 matrix, pieces = product(matrix, kron(one, other)), earlier + pieces
                 error += earlier_error + 2 * _PAIR_ROUNDING
             if last := self._take_shared_block(first, second):
-                before = small.as_plain(last.unitary)
-                matrix = product(matrix, before if last.wires == wires else exchanged(before))
+                matrix = product(matrix, last.unitary if last.wires == wires else exchanged(last.unitary))
                 error += last.error + _PAIR_ROUNDING
                 last.pieces += pieces
                 pieces = last.pieces
-                _, is_crossed, is_nearly_local, halves = shape_of(matrix, self._slack, self._undo_routing)
+                _, is_crossed, is_nearly_local, halves = shape_of(
+                    as_plain(matrix), self._slack, self._undo_routing
+                )
         if is_crossed:
             pieces.append(Exchange(wires))
             self._wire_at[piece.places[0]], self._wire_at[piece.places[1]] = second, first
@@ -149,7 +151,7 @@ class _Fuser:
             matrix, error = matrix_and_error(gate.name, gate.angles, gate.controls)
             singles, earlier, earlier_error = self._take_runs(wires)
             if earlier:
-                matrix = small.product(matrix, reduce(small.kron, list[small.Matrix](singles)))
+                matrix = product(matrix, reduce(small.kron, list[small.Matrix](singles)))
             self._push(Block(wires, matrix, [*earlier, piece], error=error + earlier_error))
 
     def _take_shared_block(self, first: int, second: int) -> Block | None:

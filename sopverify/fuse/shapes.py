@@ -25,7 +25,7 @@ TIE = 1e-6
 CLOSED_FORM_ERROR = SINGLE_ROUNDING + rounding(4)
 """What a gate from `single_of` adds to a stretch. No gate brings more than three products with it."""
 
-Shape = tuple[Plain, bool, bool, tuple[Single, Single, float] | None]
+Shape = tuple[Matrix, bool, bool, tuple[Single, Single, float] | None]
 """The matrix of one or two wires. For two: whether it is better off with a swap after it, whether it is then
 close to one-wire gates, and those gates with their error if they are to take its place."""
 

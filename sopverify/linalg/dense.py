@@ -23,6 +23,7 @@ IDENTITY: Array = np.eye(2, dtype=np.complex128)
 
 SWAPPED_ROWS = np.array([0, 2, 1, 3])
 """The basis states of two wires after a swap."""
+_EXCHANGED = 4 * SWAPPED_ROWS[:, None] + SWAPPED_ROWS
 _FLAT = 1e-4
 _MOST_DEFECT = 1e-8
 """Its square is less than one rounding."""
@@ -39,7 +40,7 @@ class Product(NamedTuple):
 
 def from_entries(entries: Sequence[complex]) -> Array:
     """A square matrix that is given row by row."""
-    return np.array(entries, np.complex128).reshape(math.isqrt(len(entries)), -1)
+    return np.fromiter(entries, np.complex128, len(entries)).reshape(math.isqrt(len(entries)), -1)
 
 
 def dagger(matrix: Array) -> Array:
@@ -54,7 +55,8 @@ def kron(first: Array, second: Array) -> Array:
 
 def exchanged(matrix: Array) -> Array:
     """A two-wire matrix with its wires listed the other way round."""
-    return matrix.reshape(2, 2, 2, 2).transpose(1, 0, 3, 2).reshape(4, 4)
+    result: Array = matrix.take(_EXCHANGED)
+    return result
 
 
 def applied(gate: Array, positions: Sequence[int], matrix: Array) -> Array:

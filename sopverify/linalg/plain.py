@@ -26,6 +26,8 @@ _MOST_DEFECT = 1e-8
 """Its square is less than one rounding."""
 _MOST_POLISHING = 24
 _PAIR_ROUNDING = rounding(4)
+_THREE_CALLS = above(1.0, 13)
+"""Covers three functions of libm in a row, and the product with this."""
 
 
 def argument(number: complex) -> float:
@@ -81,8 +83,13 @@ def led_by(rows: Sequence[int], columns: Sequence[int], matrix: Plain) -> Plain:
 
 
 def dagger(matrix: Plain) -> Plain:
-    size = math.isqrt(len(matrix))
-    return tuple([entry.conjugate() for start in range(size) for entry in matrix[start::size]])
+    return tuple([entry.conjugate() for entry in _transposition(len(matrix))(matrix)])
+
+
+@cache
+def _transposition(count: int) -> Picker:
+    width = count.bit_length() // 2
+    return picker(_leading(count, tuple(range(width, 2 * width))))
 
 
 def times(left: Plain, right: Plain) -> Plain:
@@ -96,8 +103,7 @@ def product(left: Plain, right: Plain) -> Plain:
     if len(left) == 4:
         return times(left, right)
     if len(left) != 16:
-        size = math.isqrt(len(left))
-        return tuple(on_vectors([entry for k in range(size) for entry in right[k::size]], left))
+        return tuple(on_vectors(_transposition(len(right))(right), left))
     a, b, c, d, e, f, g, h, i, j, k, m, n, o, p, q = left
     r0, r1, r2, r3, s0, s1, s2, s3, t0, t1, t2, t3, u0, u1, u2, u3 = right
     return (
@@ -140,7 +146,14 @@ def on_vectors(gate: Sequence[complex], entries: Plain) -> list[complex]:
     else:
         size = math.isqrt(len(gate))
         rows = [gate[start : start + size] for start in range(0, len(gate), size)]
-        result = [sum(map(mul, row, one), 0j) for one in zip(*[flow] * size, strict=True) for row in rows]
+        vectors = zip(*[flow] * size, strict=True)
+        if size != 8:
+            return [sum(map(mul, row, vector), 0j) for vector in vectors for row in rows]
+        for s, t, u, v, w, x, y, z in vectors:
+            result += [
+                a * s + b * t + c * u + d * v + e * w + f * x + g * y + h * z
+                for a, b, c, d, e, f, g, h in rows
+            ]
     return result
 
 
@@ -256,7 +269,7 @@ def entanglement(matrix: Plain) -> float:
 
 def factored(matrix: Plain, row: int, column: int, limit: float = math.inf) -> tuple[Plain, Plain, float]:
     """As `dense.factored`. Where the error is far above `limit`, it may be given as infinite."""
-    count, size = len(matrix), math.isqrt(len(matrix))
+    count = len(matrix)
     if count == 16:
         matrix = exchanged(matrix) if column else matrix
         matrix = matrix if row == column else then_swap(matrix)
@@ -264,13 +277,20 @@ def factored(matrix: Plain, row: int, column: int, limit: float = math.inf) -> t
         first, second, error = _halves(matrix)
         if error < _ROUNDING_NOISE:
             return first, second, error + _PAIR_ROUNDING
+    size = math.isqrt(count)
     p, q, r, s = quarters = [pick(matrix) for pick in _quarters(count, row, column)]
     if count > 16:
         weights = [abs(x) + abs(y) for x, y in zip(p[: size // 2], q, strict=False)]
         k = weights.index(max(weights))
         first = special_unitary_along(p[k], q[k], r[k], s[k])
         second = _second_part(first, quarters)
-        error = frobenius(difference(p + q + r + s, tuple([x * y for x in first for y in second])))
+        a, b, c, d = first
+        error = _THREE_CALLS * math.hypot(
+            *[
+                math.hypot(abs(w - a * v), abs(x - b * v), abs(y - c * v), abs(z - d * v))
+                for v, w, x, y, z in zip(second, p, q, r, s, strict=True)
+            ]
+        )
         if error < NEGLIGIBLE:
             return first, second, error + rounding(size)
     # Entries of at least 1/√size have fixed the first part, so a split within the limit would show by now.
@@ -305,10 +325,14 @@ def _halves(matrix: Plain) -> tuple[Plain, Plain, float]:
     is_left = abs(p0) + abs(q0) > abs(p1) + abs(q1)
     first = special_unitary_along(p0, q0, r0, s0) if is_left else special_unitary_along(p1, q1, r1, s1)
     a, b, c, d = first  # Its conjugate is (d, −c, −b, a).
-    second = (
-        (d * p0 - c * q0 - b * r0 + a * s0) * 0.5,
-        (d * p1 - c * q1 - b * r1 + a * s1) * 0.5,
-        (d * p2 - c * q2 - b * r2 + a * s2) * 0.5,
-        (d * p3 - c * q3 - b * r3 + a * s3) * 0.5,
+    e = (d * p0 - c * q0 - b * r0 + a * s0) * 0.5
+    f = (d * p1 - c * q1 - b * r1 + a * s1) * 0.5
+    g = (d * p2 - c * q2 - b * r2 + a * s2) * 0.5
+    h = (d * p3 - c * q3 - b * r3 + a * s3) * 0.5
+    error = math.hypot(
+        math.hypot(abs(p0 - a * e), abs(p1 - a * f), abs(p2 - a * g), abs(p3 - a * h)),
+        math.hypot(abs(q0 - b * e), abs(q1 - b * f), abs(q2 - b * g), abs(q3 - b * h)),
+        math.hypot(abs(r0 - c * e), abs(r1 - c * f), abs(r2 - c * g), abs(r3 - c * h)),
+        math.hypot(abs(s0 - d * e), abs(s1 - d * f), abs(s2 - d * g), abs(s3 - d * h)),
     )
-    return first, second, frobenius(tuple(map(sub, matrix, kron(first, second))))
+    return first, (e, f, g, h), error * _THREE_CALLS

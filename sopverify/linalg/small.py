@@ -71,7 +71,25 @@ def dagger(matrix: Matrix) -> Matrix:
 def product(left: Matrix, right: Matrix) -> Matrix:
     if isinstance(left, tuple) and isinstance(right, tuple):
         return plain.product(left, right)
-    return as_array(left) @ as_array(right)
+    result: Array = as_array(left).dot(as_array(right))
+    return result
+
+
+def exchanged(matrix: Matrix) -> Matrix:
+    """A two-wire matrix with its wires listed the other way round."""
+    return plain.exchanged(matrix) if isinstance(matrix, tuple) else dense.exchanged(matrix)
+
+
+def then_swap(matrix: Matrix) -> Matrix:
+    """A two-wire matrix, followed by a swap."""
+    return plain.then_swap(matrix) if isinstance(matrix, tuple) else matrix.take(dense.SWAPPED_ROWS, 0)
+
+
+def carried(middle: Plain, left: Matrix, right: Matrix) -> Plain:
+    """left·middle·right†."""
+    if isinstance(left, tuple) and isinstance(right, tuple):
+        return plain.product(plain.product(left, middle), plain.dagger(right))
+    return as_plain(as_array(left).dot(dense.from_entries(middle)).dot(as_array(right).conj().T))
 
 
 def difference(first: Matrix, second: Matrix) -> Matrix:

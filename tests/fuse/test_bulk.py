@@ -71,7 +71,7 @@ def test_both_ways_agree(seed, monkeypatch):
         assert (places, shape is None) == (other_places, other is None)
         if shape:
             assert error == pytest.approx(other_error, rel=0.5, abs=0)
-            assert np.linalg.norm(np.subtract(shape[0], other[0])) <= error
+            assert np.linalg.norm(as_array(shape[0]) - as_array(other[0])) <= error
             assert (*shape[1:3], not shape[3]) == (*other[1:3], not other[3])
 
 

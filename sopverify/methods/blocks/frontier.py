@@ -54,8 +54,14 @@ class Frontier:
 
     def front_on(self, side: int, wire: int) -> Block | None:
         """The next block on a wire, if it waits for no other."""
-        queue = self.queues[side][wire]
-        return queue[0] if queue and self.is_front(side, queue[0]) else None
+        queues = self.queues[side]
+        if not (queue := queues[wire]):
+            return None
+        block = queue[0]
+        for other in block.wires:
+            if queues[other][0] is not block:
+                return None
+        return block
 
     def factors_under(self, blocks: Iterable[Taken]) -> list[Factor]:
         return list({self.factor_at[side][wire]: None for side, block in blocks for wire in block.wires})
@@ -97,7 +103,10 @@ class Frontier:
         self._place(move.used)
 
     def _place(self, factors: Iterable[Factor]) -> None:
+        at_a, at_b = self.factor_at
         for factor in factors:
-            for factor_at, wires in zip(self.factor_at, factor.wires, strict=True):
-                for wire in wires:
-                    factor_at[wire] = factor
+            wires_a, wires_b = factor.wires
+            for wire in wires_a:
+                at_a[wire] = factor
+            for wire in wires_b:
+                at_b[wire] = factor

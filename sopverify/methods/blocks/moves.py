@@ -26,11 +26,10 @@ def cancel_pair(frontier: Frontier, block_a: Block, block_b: Block, slack: float
     """The common case: two-wire blocks on the same two frames, which leave two frames again."""
     factor_at, (wire, other_wire) = frontier.factor_at[A], block_a.wires
     first, second = factor_at[wire], factor_at[other_wire]
-    of_b = as_plain(block_b.unitary)
-    if block_b.wires[0] != first.wires[B][0]:
-        of_b = plain.exchanged(of_b)
-    moved = plain.product(of_b, plain.kron(as_plain(first.unitary), as_plain(second.unitary)))
-    moved = plain.product(moved, plain.dagger(as_plain(block_a.unitary)))
+    of_b = block_b.unitary if block_b.wires[0] == first.wires[B][0] else small.exchanged(block_b.unitary)
+    moved = small.carried(
+        plain.kron(as_plain(first.unitary), as_plain(second.unitary)), of_b, block_a.unitary
+    )
     one, other, error = plain.factored(moved, 0, 0, slack)
     if error > slack:
         return None

@@ -153,10 +153,10 @@ def _stage(closing: Closing, trace: bool) -> Stage:
     left = sum(part.block_count for part in closing.unclosed)
     stage = Stage(_STAGE, "blocks", closing.middle.whole_size, left, steps=[] if trace else None)
     for move in closing.middle.moves:
-        if stage.wants_steps:
+        if trace and stage.wants_steps:
             _record(stage, move, closing.middle)
         else:
-            stage.record(move.rule)
+            stage.rules[move.rule] += 1
     return stage
 
 

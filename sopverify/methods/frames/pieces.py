@@ -19,6 +19,7 @@ from sopverify.fuse.fuser import fuse, multiplied
 from sopverify.fuse.parameters import isolate_parameters
 from sopverify.linalg import dense
 from sopverify.linalg.rounding import above
+from sopverify.linalg.small import as_array
 from sopverify.methods.frames.planes import Reals, orthogonals
 from sopverify.problem.problem import Dilation
 from sopverify.rotations.circuits import MAX_GATE_WIRES
@@ -119,7 +120,7 @@ def as_written(fused: Cut, budget: Budget) -> Cut:
     parts: list[_Part] = []
     for wires, gates, shape, error in multiplied(side, False, (), 0.0, False, budget):
         if shape:  # The others are global phases.
-            parts.append((wires, dense.from_entries(shape[0]), [blocks.Gates(wires, wires, gates)], None))
+            parts.append((wires, as_array(shape[0]), [blocks.Gates(wires, wires, gates)], None))
             errors.append(error)
     pieces = _pieces(parts, budget)
     return Cut(side, pieces, side.outputs, side.garbage, fused.garbage, above(math.fsum(errors)))
