@@ -19,6 +19,8 @@ def results_by_method(question, options, seconds):
     """(method, result) for each finding that claims anything, as if it were all that is known."""
     if question.chances:
         return  # Gates replaced the selection, and only `compare` scales the witnesses back.
+    if any(side.circuit.has_loops for side in (question.a, question.b)):
+        return  # The problem may be that of each body run once, which only serves to match the circuits.
     problem, chances = question.problem, None
     if problem.postselects:
         chances = chances_of(problem, Budget(seconds))
