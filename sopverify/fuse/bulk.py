@@ -64,9 +64,11 @@ def _shapes(matrices: Array, slack: float, may_cross: bool) -> list[Shape]:
         chosen = matrices[local]
         chosen = np.where(is_crossed[local, None, None], chosen[:, dense.SWAPPED_ROWS], chosen)
         firsts, seconds, errors = (part.tolist() for part in dense.factored_pairs(chosen))
+        seen: dict[Single, Single] = {}  # Many swaps are alike, and can share their halves.
         for index, first, second, error in zip(local.tolist(), firsts, seconds, errors, strict=True):
             if error < slack:
-                halves[index] = tuple(first), tuple(second), error
+                one, other = tuple(first), tuple(second)
+                halves[index] = seen.setdefault(one, one), seen.setdefault(other, other), error
     # An array takes less memory than a tuple. A view would keep its whole batch alive.
     return list(
         zip(

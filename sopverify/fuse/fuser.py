@@ -83,17 +83,19 @@ class _Fuser:
         """For each wire, what has acted on it alone since its last block."""
         self._stacks: dict[int, list[Block]] = {wire: [] for wire in dilation.wires}
         self._blocks: dict[Block, None] = {}
+        self._swaps: dict[tuple[int, ...], Exchange] = {}
+        """One for each pair of wires, so that pieces share their memory."""
         self._phase = ZERO
 
     def read(self, stretches: Iterable[Multiplied]) -> None:
         wire_at = self._wire_at
-        pairs: dict[tuple[int, ...], tuple[int, ...]] = {}  # Equal ones share their memory.
         for places, gates, shape, error in stretches:
             if shape is None:
                 self._read_gate(Gates(tuple([wire_at[place] for place in places]), places, gates))
             elif len(places) == 2:
                 wires = (wire_at[places[0]], wire_at[places[1]])
-                self._read_pair(Gates(pairs.setdefault(wires, wires), places, gates), shape, error)
+                swap = self._swaps.get(wires) or self._swaps.setdefault(wires, Exchange(wires))
+                self._read_pair(Gates(swap.wires, places, gates), swap, shape, error)
             else:
                 wire = wire_at[places[0]]
                 self._extend_run(wire, as_plain(shape[0]), Gates((wire,), places, gates), error)
@@ -109,7 +111,7 @@ class _Fuser:
         error = math.fsum([*(block.error for block in self._blocks), *self._run_error.values()])
         return Fused(self._source, list(self._blocks), tails, outputs, garbage, error, self._phase)
 
-    def _read_pair(self, piece: Gates, shape: Shape, error: float) -> None:
+    def _read_pair(self, piece: Gates, swap: Exchange, shape: Shape, error: float) -> None:
         wires = first, second = piece.wires
         pieces: list[Piece] = [piece]
         matrix, is_crossed, is_nearly_local, halves = shape
@@ -127,7 +129,7 @@ class _Fuser:
                     as_plain(matrix), self._slack, self._undo_routing
                 )
         if is_crossed:
-            pieces.append(Exchange(wires))
+            pieces.append(swap)
             self._wire_at[piece.places[0]], self._wire_at[piece.places[1]] = second, first
         if halves:
             one, other, splitting = halves

@@ -44,6 +44,11 @@ class Frontier:
     def factors(self) -> list[Factor]:
         return list(dict.fromkeys(self.factor_at[A].values()))
 
+    @property
+    def waiting(self) -> set[Block]:
+        """The blocks of both sides that no move has taken."""
+        return {block for queues in self.queues for queue in queues.values() for block in queue}
+
     def is_front(self, side: int, block: Block) -> bool:
         queues = self.queues[side]
         for wire in block.wires:

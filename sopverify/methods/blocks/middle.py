@@ -201,7 +201,7 @@ def from_the_start(
     )
     moved = {wires: Link(wires, (UNIT, matrix)) for wires, matrix in _moved_frames(frontier)}
     entries, zeros = _relinked(part.entries, part.zeros, moved)
-    left = _without(part.blocks, {block for move in frontier.moves for _, block in move.blocks})
+    left = _among(part.blocks, frontier.waiting)
     shorter = replace(part, entries=entries, blocks=left, zeros=zeros)
     result = _charged(middle, frontier, had_near_miss, stays_faithful=zeros == part.zeros)
     return replace(result, part=shorter, early_moves=[*middle.early_moves, *frontier.moves])
@@ -222,7 +222,7 @@ def from_the_end(middle: Middle, slack: float, budget: Budget, widest: int = MAX
     frontier, had_near_miss = sweep(blocks, frames, slack, budget, widest)
     moved = {wires: Link(wires, (UNIT, dagger(matrix))) for wires, matrix in _moved_frames(frontier)}
     exits, garbage = _relinked(part.exits, part.garbage, moved)
-    left = _without(part.blocks, {block.original for move in frontier.moves for _, block in move.blocks})
+    left = _among(part.blocks, {block.original for block in frontier.waiting})
     classical_before, classical = (sum(link.is_classical for link in links) for links in (part.exits, exits))
     keeps_losses = garbage == part.garbage and classical == classical_before
     shorter = replace(part, exits=exits, blocks=left, garbage=garbage)
@@ -241,7 +241,7 @@ def _charged(middle: Middle, frontier: Frontier, had_near_miss: bool, stays_fait
 
 
 def _moved_frames(frontier: Frontier) -> list[tuple[tuple[int, int], Single]]:
-    made = {factor for move in frontier.moves for factor in move.made}
+    made = set(frontier.factors).intersection(factor for move in frontier.moves for factor in move.made)
     return [((f.wires[A][0], f.wires[B][0]), as_plain(f.unitary)) for f in frontier.factors if f in made]
 
 
@@ -255,7 +255,5 @@ def _relinked(
     return [*staying, *moved.values()], still_loose
 
 
-def _without(
-    blocks: Sequence[list[Block]], taken: Collection[Block | None]
-) -> tuple[list[Block], list[Block]]:
-    return [b for b in blocks[A] if b not in taken], [b for b in blocks[B] if b not in taken]
+def _among(blocks: Sequence[list[Block]], kept: Collection[Block | None]) -> tuple[list[Block], list[Block]]:
+    return [b for b in blocks[A] if b in kept], [b for b in blocks[B] if b in kept]

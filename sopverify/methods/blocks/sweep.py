@@ -24,7 +24,7 @@ WIDE_SLACK = 0.03
 
 _LOOKAHEAD = 12
 _MAX_TURNS = 12
-_PAIR_WORK = 40
+_PAIR_WORK = 30
 _RANKING_WORK = 15
 
 
@@ -99,6 +99,8 @@ class _Sweep:
     def _make(self, move: Move) -> None:
         self._frontier.make(move)
         self._changed += move.made
+        for taken in move.blocks:
+            self._unranked.pop(taken, None)
         if move.rule == moves.PAIR:
             self._budget.spend(_PAIR_WORK)
             return
