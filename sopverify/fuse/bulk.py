@@ -14,12 +14,13 @@ from sopverify.circuit.columns import AngleTable, Columns, Indices
 from sopverify.circuit.gates import GATES
 from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import Operation
-from sopverify.fuse.cutting import cuts_of
+from sopverify.fuse.cutting import Cuts, cuts_of
 from sopverify.fuse.shapes import CLOSED_FORM_ERROR, NEARLY_LOCAL, TIE, Multiplied, Shape, narrow_matrix
 from sopverify.fuse.single import CLOSED_FORMS, MODERATE_RADIANS, Single, closed_form, unit_of
 from sopverify.linalg import dense
 from sopverify.linalg.small import as_array, as_plain
 
+_SECTION_GATES = 1 << 16
 _BATCH_GATES = 4096
 _BOTH_WAYS = ((0, 0), (1, 0))
 
@@ -30,29 +31,39 @@ def multiplied(
     source: Sequence[Operation], apart: Collection[int], slack: float, may_cross: bool, budget: Budget
 ) -> Iterator[Multiplied]:
     """No angle may be free."""
-    budget.spend(1000 + len(source) / 3)
     gates = Columns.of(source)
-    radians = gates.table.radians()
-    cuts = cuts_of(gates.qubits, apart)
+    budget.spend(len(gates.table) / 4)
+    radians, alone = gates.table.radians(), np.array(list(apart), np.intp)
     known: dict[tuple[int, ...], tuple[int, ...]] = {}
-    bounds = np.searchsorted(cuts.starts, np.arange(0, len(gates), _BATCH_GATES))
-    for low, high in pairwise(dict.fromkeys([*bounds.tolist(), len(cuts.leaders)])):
-        starts, is_plain = cuts.starts[low : high + 1], cuts.is_plain[low:high]
-        order, lengths = cuts.order[starts[0] : starts[-1]], np.diff(starts)
-        places = gates.qubits[cuts.leaders[low:high]]
-        budget.spend(500 + len(order) / 2 + 8 * len(lengths))
-        batch = gates.take(order[is_plain.repeat(lengths)])
+    for order, lengths, leaders, is_plain in _batches(gates.qubits, alone, budget):
+        budget.spend(300 + len(order) / 2 + 12 * len(lengths))
+        places, batch = gates.qubits[leaders], gates.take(order[is_plain.repeat(lengths)])
         matrices, errors = _stretch_products(batch, places[is_plain, 0], lengths[is_plain], radians)
         shapes = zip(_shapes(matrices, slack, may_cross), errors.tolist(), strict=True)
-        indices, ends = array("i", order.tobytes()), (starts - starts[0]).tolist()
-        for row, (start, end), has_shape in zip(
-            zip(*places.T.tolist(), strict=True), pairwise(ends), is_plain.tolist(), strict=True
-        ):
+        indices, spans = (
+            array("i", order.astype(np.intc).tobytes()),
+            pairwise([0, *lengths.cumsum().tolist()]),
+        )
+        rows = zip(*places.T.tolist(), strict=True)
+        for row, (start, end), has_shape in zip(rows, spans, is_plain.tolist(), strict=True):
             wires = known.get(row) or known.setdefault(row, tuple([wire for wire in row if wire >= 0]))
             shape, error = next(shapes) if has_shape else (None, 0.0)
             if shape and len(wires) == 1:
                 shape = (as_plain(as_array(shape[0])[::2, ::2]), False, False, None)
             yield wires, indices[start:end], shape, error
+
+
+def _batches(qubits: Indices, apart: Indices, budget: Budget) -> Iterator[Cuts]:
+    """No stretch reaches from one section into the next, which bounds the memory. The fuser joins them."""
+    for first in range(0, len(qubits), _SECTION_GATES):
+        section = qubits[first : first + _SECTION_GATES]
+        budget.spend(200 + len(section) / 4)
+        cuts = cuts_of(section, apart[(first <= apart) & (apart < first + len(section))] - first)
+        starts = np.append(0, cuts.lengths.cumsum())
+        bounds = np.searchsorted(starts, np.arange(0, len(section), _BATCH_GATES)).tolist()
+        for low, high in pairwise(dict.fromkeys([*bounds, len(cuts.lengths)])):
+            order, part = cuts.order[starts[low] : starts[high]], slice(low, high)
+            yield Cuts(order + first, cuts.lengths[part], cuts.leaders[part] + first, cuts.is_plain[part])
 
 
 def _shapes(matrices: Array, slack: float, may_cross: bool) -> list[Shape]:

@@ -2,43 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-
 import numpy as np
 from numpy.typing import NDArray
 
 from sopverify.circuit.columns import Indices
-from sopverify.fuse.stretches import MAX_GATES
 from sopverify.structs import NamedTuple
 
 Flags = NDArray[np.bool_]
 
 
 class Cuts(NamedTuple):
-    """Stretch n has the gates `order[starts[n]:starts[n + 1]]`. Its places are those of gate `leaders[n]`."""
+    """Stretch n has the next `lengths[n]` gates in `order`. Its places are those of gate `leaders[n]`."""
 
     order: Indices
-    starts: Indices
+    lengths: Indices
     leaders: Indices
     is_plain: Flags
 
 
-def cuts_of(qubits: Indices, apart: Collection[int]) -> Cuts:
-    """`qubits` has a row for each gate, padded with −1."""
+def cuts_of(qubits: Indices, apart: Indices) -> Cuts:
+    """`qubits` has a row for each gate, padded with −1. `apart` are the gates that stand alone."""
     count = len(qubits)
     widths = (qubits >= 0).sum(1, dtype=np.int32)
-    widths[list(apart)] = 0
+    widths[apart] = 0
     is_single, is_pair = widths == 1, np.append(widths == 2, False)  # Index −1 is no gate.
     gates, wires = _along_wires(qubits)
     is_joint = ~is_single[gates]
     leaders = _leaders(gates[is_joint], wires[is_joint], is_pair)
     _lead_runs(leaders, gates, wires, is_joint, is_pair)
-    del gates, wires
     # Each stretch acts in its leader's turn. All that it follows has a leader before that.
     order = np.argsort(leaders[:count], kind="stable").astype(np.int32)
     starts = np.flatnonzero(np.diff(leaders[order], prepend=np.int32(-1), append=np.int32(count)))
     leaders = leaders[order[starts[:-1]]]
-    return Cuts(order, starts, leaders, is_single[leaders] | is_pair[leaders])
+    return Cuts(order, np.diff(starts), leaders, is_single[leaders] | is_pair[leaders])
 
 
 def _along_wires(qubits: Indices) -> tuple[Indices, Indices]:
@@ -68,7 +64,6 @@ def _leaders(gates: Indices, wires: Indices, is_pair: Flags) -> Indices:
     before[later] = earlier
     goes_on = np.bincount(later[before[later] == earlier], minlength=len(is_pair)) == 2
     positions = np.arange(len(gates), dtype=np.int32)
-    depths = positions - np.maximum.accumulate(np.where(goes_on[gates], 0, positions))
     leaders = np.arange(len(is_pair), dtype=np.int32)
-    leaders[gates] = gates[positions - depths % (MAX_GATES // 4)]
+    leaders[gates] = gates[np.maximum.accumulate(np.where(goes_on[gates], 0, positions))]
     return leaders

@@ -113,8 +113,8 @@ class _Fuser:
 
     def _read_pair(self, piece: Gates, swap: Exchange, shape: Shape, error: float) -> None:
         wires = first, second = piece.wires
-        pieces: list[Piece] = [piece]
         matrix, is_crossed, is_nearly_local, halves = shape
+        pieces: list[Piece] = [piece]
         if not halves:
             if self._run[first] or self._run[second]:
                 (one, other), earlier, earlier_error = self._take_runs(wires)

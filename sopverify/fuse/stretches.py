@@ -7,9 +7,6 @@ from collections.abc import Container, Sequence
 from sopverify.budget import Budget
 from sopverify.circuit.model import Operation
 
-MAX_GATES = 16384
-"""A stretch on two wires ends at about this length."""
-
 Stretch = tuple[tuple[int, ...], list[int], bool]
 """Wires of the source, the indices of gates on them, and whether those are plain. A stretch that is not plain
 is one gate that is wider, set apart or has a free angle."""
@@ -46,7 +43,7 @@ def cut(
         elif width == 2:
             first, second = places
             gates = growing[first]
-            if gates is None or gates is not growing[second] or len(gates) > MAX_GATES:
+            if gates is None or gates is not growing[second]:
                 gates = growing[first] = growing[second] = []
                 stretches.append((places, gates, True))
                 if not len(stretches) % 256:

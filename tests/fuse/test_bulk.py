@@ -12,9 +12,11 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.columns import AngleTable, Columns, Rows
 from sopverify.circuit.gates import GATES, gate
 from sopverify.circuit.model import Operation
-from sopverify.fuse import bulk, cutting, shapes
+from sopverify.fuse import bulk, shapes
+from sopverify.fuse.fuser import fuse
 from sopverify.fuse.single import CLOSED_FORMS
 from sopverify.linalg.small import as_array
+from sopverify.structs import replace
 from tests.fuse.exact import gap, precise
 from tests.methods.blocks.pairs import dilation
 
@@ -75,12 +77,21 @@ def test_both_ways_agree(seed, monkeypatch):
             assert (*shape[1:3], not shape[3]) == (*other[1:3], not other[3])
 
 
-def test_a_long_stretch_is_cut_short(monkeypatch):
-    monkeypatch.setattr(cutting, "MAX_GATES", 12)
-    gates = [gate("h", 1), gate("cx", 0, 1), gate("t", 0), gate("cx", 1, 0)] * 5
-    stretches = list(bulk.multiplied(gates, (), 1e-12, True, Budget()))
-    assert [len(indices) for _, indices, _, _ in stretches] == [6, 6, 6, 2]
-    assert_in_order(gates, stretches)
+@pytest.mark.parametrize("section", [1, 2, 5, 7])
+def test_the_fuser_joins_stretches_across_sections(section, monkeypatch):
+    monkeypatch.setattr(bulk, "_SECTION_GATES", section)
+    swap = [gate("cx", 1, 2), gate("cx", 2, 1), gate("cx", 1, 2)]
+    block = [gate("h", 1), gate("cx", 0, 1), gate("t", 1), gate("cx", 0, 1)]
+    gates = [*block, *swap, *block, gate("cx", 0, 2), *swap, gate("h", 2)]
+    assert_in_order(gates, list(bulk.multiplied(gates, {11}, 1e-12, True, Budget())))
+    ours, whole = (
+        fuse(replace(dilation(gates, 3), gates=form), Budget(), has_parameters=False, apart={11})
+        for form in (Columns.of(gates), gates)
+    )
+    assert ours.outputs == whole.outputs
+    assert [(set(one.wires), one.controls) for one in ours.blocks] == [
+        (set(one.wires), one.controls) for one in whole.blocks
+    ]
 
 
 @pytest.mark.parametrize("name", CLOSED_FORMS)
