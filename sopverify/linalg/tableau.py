@@ -20,7 +20,7 @@ class Tableau:
     def __init__(self, positions: Mapping[int, int]) -> None:
         """The identity. `positions` has the bit that stands for each wire in the masks of an image."""
         self._of_x = {wire: (1 << position, 0, 0) for wire, position in positions.items()}
-        self._of_z = {wire: (0, 1 << position, 0) for wire, position in positions.items()}
+        self._of_z = {wire: (0, mask, 0) for wire, (mask, _, _) in self._of_x.items()}
 
     @staticmethod
     def with_images(of_x: dict[int, tuple[int, int, int]], of_z: dict[int, tuple[int, int, int]]) -> Tableau:

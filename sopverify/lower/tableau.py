@@ -10,33 +10,40 @@ from sopverify.linalg.tableau import Tableau
 from sopverify.packed.rules import Reducer
 
 
+def positions_of(row_of: Mapping[int, int]) -> dict[int, int]:
+    """The bit for each wire in the masks of a tableau. They count from the lowest row, to keep masks short."""
+    lowest = min(row_of.values())
+    return {wire: row - lowest for wire, row in row_of.items()}
+
+
 def apply_tableau(reducer: Reducer, tableau: Tableau, row_of: Mapping[int, int]) -> None:
-    """Applies U to the wires, up to a global phase.
+    """Applies U to the wires, up to a global phase. Its masks are by `positions_of` the rows.
 
     U|f> = Π (U·X·U†)^f · U|0>, and U|0> is the sum of its stabiliser group on any basis state in it.
     """
-    term = reducer.term
+    term, lowest = reducer.term, min(row_of.values())
     moving, support = _split_stabilisers(reducer, [tableau.of_z(wire) for wire in row_of])
     values = {wire: term.rows[row] for wire, row in row_of.items()}
+    ones = set(members(support << lowest))
     for wire, row in row_of.items():
-        term.add_to_row(row, values[wire] ^ (support >> row & 1))
+        term.add_to_row(row, values[wire] ^ (row in ones))
     for stabiliser in moving:
-        _apply_if(reducer, 1 << term.new_variable(), stabiliser)
+        _apply_if(reducer, 1 << term.new_variable(), stabiliser, lowest)
     term.root_two_power -= len(moving)
     for wire, value in values.items():
         if value:
-            _apply_if(reducer, value, tableau.of_x(wire))
+            _apply_if(reducer, value, tableau.of_x(wire), lowest)
 
 
-def _apply_if(reducer: Reducer, parity: int, pauli: Pauli) -> None:
+def _apply_if(reducer: Reducer, parity: int, pauli: Pauli, lowest: int) -> None:
     reducer.pay(5 + pauli.z.bit_count() / 6)
     term = reducer.term
     sign = 0
-    for row in members(pauli.z):
-        sign ^= term.rows[row]
+    for position in members(pauli.z):
+        sign ^= term.rows[lowest + position]
     term.clifford.add_product(parity, sign)
     term.clifford.add_quarters(parity, pauli.power)
-    term.add_to_rows(pauli.x, parity)
+    term.add_to_rows(pauli.x << lowest, parity)
 
 
 def _split_stabilisers(reducer: Reducer, stabilisers: Sequence[Pauli]) -> tuple[list[Pauli], int]:

@@ -143,11 +143,13 @@ class Wires:
         if self._term.keeps_phase or gates < fewest or not 0 < len(b.inputs) <= _TABLEAU_MAX_WIRES:
             return False
         from sopverify.lower.long_runs import NotClifford, Run, tableau_of
+        from sopverify.lower.tableau import positions_of
 
-        rows_for_a = dict(zip(a.inputs, self.rows(b.inputs), strict=True))
+        in_b = positions_of(self.row_of)
+        in_a = {wire: in_b[partner] for wire, partner in zip(a.inputs, b.inputs, strict=True)}
         runs = (
-            Run(a.gates, bra._known, rows_for_a, is_transposed=True),
-            Run(b.gates, self._known, self.row_of),
+            Run(a.gates, bra._known, in_a, is_transposed=True),
+            Run(b.gates, self._known, in_b),
         )
         for run in runs:
             sample = run.gates[:: 1 + len(run.gates) // _SAMPLED_GATES]
@@ -163,9 +165,10 @@ class Wires:
 
     def _apply_clifford_run(self, start: int, stop: int, wires: set[int]) -> None:
         from sopverify.lower.long_runs import Run, tableau_of
+        from sopverify.lower.tableau import positions_of
 
         row_of = {wire: self.row_of[wire] for wire in sorted(wires)}
-        run = Run(self._dilation.gates[start:stop], self._known, row_of)
+        run = Run(self._dilation.gates[start:stop], self._known, positions_of(row_of))
         self._apply_tableau(tableau_of([run], self._reducer), row_of)
 
     def _apply_tableau(self, tableau: Tableau, row_of: dict[int, int]) -> None:
