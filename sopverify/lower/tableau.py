@@ -11,7 +11,7 @@ from sopverify.packed.rules import Reducer
 
 
 def positions_of(row_of: Mapping[int, int]) -> dict[int, int]:
-    """The bit for each wire in the masks of a tableau. They count from the lowest row, to keep masks short."""
+    """The bit for each wire in the masks of a tableau. Counting from the lowest row keeps them short."""
     lowest = min(row_of.values())
     return {wire: row - lowest for wire, row in row_of.items()}
 
