@@ -70,6 +70,7 @@ class Block:
     """This block's part of `Fused.error`. Unless it holds a `Share`, its matrix is so near to its gates."""
     original: Block | None = None
     """The block that this one is the inverse of."""
+    _inverse: Block | None = field(default=None, init=False, repr=False)
     _nearly: Product | None = field(default=None, init=False)
 
     @property
@@ -84,8 +85,12 @@ class Block:
         return self._nearly
 
     def inverse(self) -> Block:
-        unitary, angle = dagger(self.unitary), self.angle and -self.angle
-        return Block(self.wires, unitary, [], self.controls, angle, self.is_nearly_local, self.error, self)
+        if self._inverse is None:
+            unitary, angle = dagger(self.unitary), self.angle and -self.angle
+            self._inverse = Block(
+                self.wires, unitary, [], self.controls, angle, self.is_nearly_local, self.error, self
+            )
+        return self._inverse
 
 
 class Tail(NamedTuple):

@@ -47,9 +47,7 @@ class Closing:
         return self.middle.part.block_count
 
 
-def close(
-    middle: Middle, exact_phase: bool, budget: Budget, is_hasty: bool = False, widest: int = _MAX_WIRES
-) -> Closing:
+def close(middle: Middle, exact_phase: bool, budget: Budget, is_hasty: bool = False) -> Closing:
     """A hasty closing leaves out the parts that would take longer than another sweep."""
     closed, unclosed = [], []
     budget.spend(middle.part.block_count + len(middle.moves) / 2)
@@ -61,7 +59,7 @@ def close(
             closed.append(close_wire(part))
         elif not part.block_count and not part.entries and part.width == len(part.exits) == 1:
             closed.append(close_state(part))
-        elif part.width <= widest and is_small(part, _HASTY_WORK if is_hasty else _MAX_WORK):
+        elif is_small(part, _HASTY_WORK if is_hasty else _MAX_WORK):
             closed.append(close_part(part, budget))
         else:
             unclosed.append(part)

@@ -5,12 +5,22 @@ from __future__ import annotations
 import cmath
 import math
 from bisect import bisect
+from collections.abc import Iterator
 from functools import reduce
 
 from sopverify.budget import Budget
 from sopverify.fuse.single import operator_norm
 from sopverify.linalg import small
-from sopverify.linalg.plain import UNIT, Plain, argument, dagger, inner, special_unitary_along, times
+from sopverify.linalg.plain import (
+    UNIT,
+    Plain,
+    argument,
+    dagger,
+    identity,
+    inner,
+    special_unitary_along,
+    times,
+)
 from sopverify.linalg.rounding import rounding
 from sopverify.linalg.small import Matrix, as_array
 from sopverify.methods.blocks.factor import A, B
@@ -18,6 +28,11 @@ from sopverify.methods.blocks.middle import Segment
 from sopverify.structs import NamedTuple
 
 LEAST_SPREAD = 1e-13
+_BUNDLE_WIRES = 4
+_BUNDLING_WIRES = 7
+_LOOKAHEAD = 32
+
+_Gate = tuple[tuple[int, ...], Matrix]
 
 
 class Spread(NamedTuple):
@@ -48,9 +63,12 @@ def _multiplied_out(part: Segment, side: int, budget: Budget) -> Matrix:
     wires = [link.wires[side] for link in part.entries] + part.zeros[side]
     starts: list[Matrix] = [link.gates[side] for link in part.entries]
     matrix = reduce(small.kron, starts + [as_array(UNIT)[:, :1] for _ in part.zeros[side]])
-    budget.spend((len(wires) + len(part.blocks[side])) * (10 + 2 ** (len(wires) + len(starts)) / 100))
-    for block in part.blocks[side]:
-        matrix = small.applied(block.unitary, [wires.index(wire) for wire in block.wires], matrix)
+    each = 10 + 2 ** (len(wires) + len(starts)) / 100
+    budget.spend(len(wires) * each + 15 * len(part.blocks[side]))
+    gates = [(block.wires, block.unitary) for block in part.blocks[side]]
+    for places, gate in _bundled(gates) if len(wires) + len(starts) >= 2 * _BUNDLING_WIRES else gates:
+        budget.spend(each)
+        matrix = small.applied(gate, [wires.index(wire) for wire in places], matrix)
     exits = sorted(part.exits, key=lambda link: not link.is_classical)
     positions = [wires.index(link.wires[side]) for link in exits]
     for link, position in zip(exits, positions, strict=True):
@@ -58,22 +76,38 @@ def _multiplied_out(part: Segment, side: int, budget: Budget) -> Matrix:
     return small.led_by(positions, (), matrix)
 
 
+def _bundled(gates: list[_Gate]) -> Iterator[_Gate]:
+    """The same product in fewer gates, since one on a few wires costs a large matrix about as much as any."""
+    while gates:
+        wires, product = gates[0]
+        passed: list[_Gate] = []
+        blocked: set[int] = set()
+        for places, gate in gates[1:_LOOKAHEAD]:
+            new = tuple([wire for wire in places if wire not in wires])
+            if len(wires) + len(new) > _BUNDLE_WIRES or not blocked.isdisjoint(places):
+                passed.append((places, gate))
+                blocked.update(places)
+                continue
+            wires, product = wires + new, small.kron(product, identity(1 << len(new))) if new else product
+            product = small.applied(gate, [wires.index(wire) for wire in places], product)
+        yield wires, product
+        gates = passed + gates[_LOOKAHEAD:]
+
+
 def close_part(part: Segment, budget: Budget) -> Closed:
     a, b = unitary_of(part, A, budget), unitary_of(part, B, budget)
     rows = small.size_of(a)
-    budget.spend(300 + rows * rows * 2 ** len(part.entries) / (150 if part.is_unitary else 300))
+    budget.spend(300 + rows * rows * 2 ** len(part.entries) / (200 if part.is_unitary else 300))
     if not part.is_unitary:
         from sopverify.methods.blocks.discards import gap_and_phase
 
         gap, phase = gap_and_phase(part, as_array(a), as_array(b))
         return Closed(part, _angle_of(gap), phase, _rounding(part))
-    phase, spread, miss = _eigenphases(small.product(small.dagger(a), b))
-    gap = small.norm(small.difference(b, small.scaled(a, cmath.rect(1, phase))))
-    return Closed(part, _angle_of(gap), phase, _rounding(part) + miss, spread)
+    return _by_eigenphases(part, small.product(small.dagger(a), b))
 
 
-def _eigenphases(unitary: Matrix) -> tuple[float, Spread, float]:
-    """The centre of the shortest arc that holds the eigenvalues, the two furthest apart, and their error."""
+def _by_eigenphases(part: Segment, unitary: Matrix) -> Closed:
+    """From the shortest arc that holds the eigenvalues, and the two that are furthest apart."""
     phases, states, error = small.phases_of(unitary)
     order = sorted(range(len(phases)), key=phases.__getitem__)
     circle = [phases[k] for k in order] + [phases[k] + math.tau for k in order]
@@ -82,14 +116,18 @@ def _eigenphases(unitary: Matrix) -> tuple[float, Spread, float]:
     ahead = [(k, bisect(circle, circle[k] + math.pi + LEAST_SPREAD) - 1) for k in range(len(order))]
     low, high = max(ahead, key=lambda pair: circle[pair[1]] - circle[pair[0]])
     spread = Spread(circle[high] - circle[low], (states[order[low]], states[order[high % len(order)]]))
-    return start + width / 2 + math.pi, spread, 2 * error  # An arc is within π/2 of its chord.
+    # An arc is within π/2 of its chord.
+    return Closed(
+        part, max(0.0, math.pi - width / 2), start + width / 2 + math.pi, _rounding(part) + 2 * error, spread
+    )
 
 
 def _rounding(part: Segment) -> float:
     """One product for each block, one for each end of each wire of each side, and at most 8 to compare them.
 
-    Each is charged threefold. That also covers an eigenvalue's error as an arc, which is within π/2 of its
-    chord, and the few ulps by which a sum of arcs or phases is off for each part.
+    Each is charged threefold. That also covers the narrower product that puts a block into a bundle, an
+    eigenvalue's error as an arc, which is within π/2 of its chord, and the few ulps by which an arc, or a
+    sum of arcs or phases, is off for each part.
     """
     width = part.width
     return (part.block_count + 4 * width + 8) * rounding(1 << width)

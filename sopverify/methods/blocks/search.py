@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
 from sopverify.budget import Budget, GaveUp
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.trace import Stage
+from sopverify.fuse.blocks import Block
 from sopverify.linalg.rounding import NEGLIGIBLE
 from sopverify.linalg.small import PLAIN_WIRES
 from sopverify.methods.blocks.closing import Closing, close, is_small
@@ -98,9 +99,22 @@ def _attempts(task: Task, so_far: Sequence[Closing], budget: Budget) -> Iterator
 
 
 def _if_it_settles(middle: Middle, task: Task, budget: Budget) -> Iterator[Closing]:
-    closing = close(without_unobserved(middle, budget), task.problem.exact_phase, budget, True, PLAIN_WIRES)
-    if closing.upper <= task.tolerance or (closing.lower > task.tolerance and not closing.unclosed):
-        yield closing
+    """The closing of a middle whose blocks fall into narrow groups, unless that leaves the question open."""
+    middle = without_unobserved(middle, budget)
+    if all(map(_is_narrow, middle.part.blocks)):
+        closing = close(middle, task.problem.exact_phase, budget, is_hasty=True)
+        if closing.upper <= task.tolerance or (closing.lower > task.tolerance and not closing.unclosed):
+            yield closing
+
+
+def _is_narrow(blocks: Iterable[Block]) -> bool:
+    group_of: dict[int, set[int]] = {}
+    for block in blocks:
+        group = set(block.wires).union(*(group_of.get(wire, ()) for wire in block.wires))
+        if len(group) > PLAIN_WIRES:
+            return False
+        group_of.update(dict.fromkeys(group, group))
+    return True
 
 
 def _other_slacks(best: Closing, tolerance: float) -> Iterator[float]:

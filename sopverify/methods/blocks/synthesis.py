@@ -35,7 +35,8 @@ class GateList:
             else:
                 for index in piece.indices:
                     gate = self.source.gates[index]
-                    self._write(gate._replace(qubits=piece.wires_of(gate)), self.source.lines[index])
+                    moved = Operation(gate.name, piece.wires_of(gate), gate.angles, gate.controls)
+                    self._write(moved, self.source.lines[index])
 
     def write_single(self, wire: int, single: Single) -> None:
         theta, phi, lam, gamma = euler_angles(single)
