@@ -20,7 +20,8 @@ def layer(by):
 
 a = [*layer(0.3), gate("ccx", 0, 1, 2), *layer(0.5), *layer(0.7)]
 b = [*a[:7], gate("h", 2), gate("ccz", 2, 0, 1), gate("h", 2), *a[8:]]
-right, wrong = (next(search(Task(Problem(side(a), side(one)), 1e-5), Budget())) for one in (b, b[:12] + b[13:]))
+tasks = [Task(Problem(side(a), side(gates)), 1e-5) for gates in (b, b[:12] + b[13:])]
+right, wrong = (next(search(task, Budget())) for task in tasks)
 print(right.proves(1e-5), wrong.refutes(1e-5), wrong.witness is not None, "numpy" in sys.modules)
 """
 
