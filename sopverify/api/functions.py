@@ -44,7 +44,7 @@ Wires: TypeAlias = "str | Iterable[str]"
 Selection: TypeAlias = "str | Iterable[str] | Mapping[str, int]"
 T = TypeVar("T")
 
-_POOL = Pool(work.import_the_verifier)
+_POOL = Pool(work.warm_up)
 _OWN_STREAM = re.compile(r"-|/dev/stdin|/dev/fd/.*|/proc/self/.*")
 """Paths that would mean something else in another process."""
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from contextlib import suppress
 from importlib import import_module
 from io import BytesIO
@@ -21,6 +22,27 @@ from sopverify.worker.alarm import GRACE_FOR_FILES, GRACE_FOR_TRACE, GRACE_FOR_W
 
 if TYPE_CHECKING:
     from sopverify.calculus.term import Term
+
+
+_USUAL = (
+    "decide.children",
+    "diagnose.basis_inputs",
+    "diagnose.blocks.locate",
+    "diagnose.first_bit",
+    "diagnose.frames.locate",
+    "diagnose.hints",
+    "diagnose.slips",
+    "diagnose.suspects",
+    "diagnose.witness_search",
+    "diagnose.witnesses",
+    "methods.blocks.witness",
+    "methods.dense.search",
+    "methods.observables.search",
+    "methods.pathsum.miter",
+    "methods.states.search",
+    "packed.convert",
+    "report.witness_files",
+)
 
 
 class Unread(NamedTuple):
@@ -44,6 +66,21 @@ def read(operand: Operand) -> Circuit | Term:
 def import_the_verifier() -> None:
     for module in ("sopverify.read.files", "sopverify.commands.compare"):
         import_module(module)
+
+
+def warm_up() -> None:
+    from sopverify.worker.serving import after_next_call
+
+    import_the_verifier()
+    after_next_call(_import_the_usual)
+
+
+def _import_the_usual() -> None:
+    """Else some later call would wait for each of these, and every forked child would import it anew."""
+    for module in _USUAL:
+        import_module(f"sopverify.{module}")
+    gc.collect()
+    gc.freeze()
 
 
 def compare(deadline: float, a: Operand, b: Operand, options: Options) -> Result:

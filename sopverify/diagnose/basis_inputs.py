@@ -1,4 +1,4 @@
-"""Runs both circuits on a few basis inputs, for as long as the state has only a few amplitudes.
+"""Runs both circuits on a few basis inputs, for as long as few qubits are entangled at a time.
 
 That holds for narrow circuits, and for compiled reversible logic of any width. It needs no arrays.
 """
@@ -13,125 +13,164 @@ from itertools import tee
 from random import Random
 
 from sopverify.budget import Budget, TooLarge
-from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, gate, steps_of
+from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, steps_of
 from sopverify.evidence.witness import Witness
-from sopverify.fuse.single import Single, single_of
+from sopverify.fuse.single import SINGLE_ROUNDING, Single, single_of
 from sopverify.linalg.plain import UNIT, times
 from sopverify.problem.problem import Dilation, Problem
+from sopverify.simulation.probes import Event, pauli_probe
 from sopverify.structs import NamedTuple
 
-_MAX_GATES = 10_000
-"""Up to this, all that is rounded or dropped stays below the least error that a witness states."""
-
 _MAX_AMPLITUDES = 64
-_NEGLIGIBLE = 2e-14
+_NEGLIGIBLE = 1e-11
 _RANDOM_INPUTS = 5
 _HADAMARD: Single = (math.sqrt(0.5), math.sqrt(0.5), math.sqrt(0.5), -math.sqrt(0.5))
 _NOT: Single = (0, 1, 1, 0)
 
-_State = dict[int, complex]
-"""The amplitude of each basis state. Bit k stands for the side's output k, and then for its garbage."""
-
 
 class _Turn(NamedTuple):
-    """A one-qubit gate that acts where all its controls are 1. The wires are masks."""
+    """A one-qubit gate that acts where all its controls are 1. Each wire is a mask with one bit."""
 
-    controls: int
+    controls: Sequence[int]
     target: int
     matrix: Single
 
 
 def basis_witness(problem: Problem, least_gap: float, budget: Budget) -> Witness | None:
     """One that measures the outputs as they are. All zeros go first, since that rules out most hints."""
-    if problem.gate_count > _MAX_GATES:
-        raise TooLarge("there are too many gates")
     sides, width = (problem.a, problem.b), len(problem.a.inputs)
     random = Random(width)
-    numbers = dict.fromkeys(
-        [0, (1 << width) - 1, *(random.getrandbits(width) for _ in range(_RANDOM_INPUTS))]
-    )
+    drawn = [random.getrandbits(width) for _ in range(_RANDOM_INPUTS)]
+    numbers = dict.fromkeys([0, (1 << width) - 1, *drawn])
     masks = [{wire: 1 << k for k, wire in enumerate(side.outputs + side.garbage)} for side in sides]
     runs = [tee(_turns(side, mask, budget), len(numbers)) for side, mask in zip(sides, masks, strict=True)]
     for number, *turns in zip(numbers, *runs, strict=True):
-        ones = [k for k in range(width) if number >> k & 1]
+        values = [number >> k & 1 for k in range(width)]
         first, second = (
-            _run(sum(mask[side.inputs[k]] for k in ones), of_side, budget)
-            for side, mask, of_side in zip(sides, masks, turns, strict=True)
+            _State(sum(mask[wire] * value for wire, value in zip(side.inputs, values, strict=True)), budget)
+            for side, mask in zip(sides, masks, strict=True)
         )
-        budget.spend((3 + len(problem.a.outputs)) * (3 + len(first) + len(second)) / 2)
-        measured, values, in_a, in_b = max(_events(problem, first, second), key=_gap)
-        if abs(in_a - in_b) > least_gap:
-            prepare, outcome = tuple(gate("x", k) for k in ones), tuple(values >> j & 1 for j in measured)
-            return Witness("basis", prepare, (), tuple(measured), outcome, min(1.0, in_a), min(1.0, in_b))
+        first.run(turns[0])
+        second.run(turns[1])
+        event = _best_event(problem, first, second, budget)
+        # A probability moves by at most twice as much as its state does.
+        error = 2 * (first.error + second.error + SINGLE_ROUNDING * problem.gate_count)
+        if event.gap > least_gap + error:
+            return pauli_probe("z" * width, values).witness(event, error)
     return None
 
 
 def _turns(side: Dilation, mask_of: dict[int, int], budget: Budget) -> Iterator[_Turn]:
-    """One-qubit gates wait, and are multiplied up, until another gate needs their wire."""
-    waiting: dict[int, Single] = {}
+    """Each run of one-qubit gates is multiplied up, once for all inputs."""
+    runs: dict[int, Single] = {}
     for operation in side.gates:
         budget.spend(3)
-        if len(operation.qubits) == 1 and not operation.controls:
-            wire = operation.qubits[0]
-            waiting[wire] = times(single_of(operation.name, operation.angles), waiting.get(wire, UNIT))
+        wires = [mask_of[wire] for wire in operation.qubits]
+        if len(wires) == 1 and not operation.controls:
+            runs[wires[0]] = times(single_of(operation.name, operation.angles), runs.get(wires[0], UNIT))
             continue
-        for wire in operation.qubits:
-            if wire in waiting:
-                yield _Turn(0, mask_of[wire], waiting.pop(wire))
-        for kind, wires, angle, _ in steps_of(operation):
-            *others, last = [mask_of[wire] for wire in wires] or [0]
+        yield from [_Turn((), wire, runs.pop(wire)) for wire in wires if wire in runs]
+        if operation.name == "x" and all(operation.controls):
+            yield _Turn(wires[:-1], wires[-1], _NOT)
+            continue
+        for kind, qubits, angle, _ in filter(lambda step: step.qubits, steps_of(operation)):
+            *others, last = [mask_of[wire] for wire in qubits]
             if kind == PHASE:
-                yield _Turn(sum(others), last, (1, 0, 0, cmath.rect(1, angle.phase())))
+                yield _Turn(others, last, (1, 0, 0, cmath.rect(1, angle.phase())))
             elif kind in (FLIP, HADAMARD):
-                yield _Turn(sum(others), last, _NOT if kind == FLIP else _HADAMARD)
+                yield _Turn(others, last, _NOT if kind == FLIP else _HADAMARD)
             else:
-                there, back = _Turn(others[0], last, _NOT), _Turn(last, others[0], _NOT)
+                there, back = _Turn(others, last, _NOT), _Turn([last], others[0], _NOT)
                 yield from (there, back, there)
-    yield from (_Turn(0, mask_of[wire], matrix) for wire, matrix in waiting.items())
+    yield from (_Turn((), wire, matrix) for wire, matrix in runs.items())
 
 
-def _run(start: int, turns: Iterable[_Turn], budget: Budget) -> _State:
-    state: _State = {start: 1}
-    for controls, target, matrix in turns:
-        budget.spend(1 + len(state) / 4)
-        if matrix is _NOT:
-            state = {k ^ target if k & controls == controls else k: value for k, value in state.items()}
-            continue
+class _State:
+    """Some amplitudes, and then a gate that waits on each wire. Only entangled wires add to their number.
+
+    Bit k of a key stands for the side's output k, and the garbage follows.
+    """
+
+    def __init__(self, start: int, budget: Budget) -> None:
+        self.amplitudes: dict[int, complex] = {start: 1}
+        self.error = 0.0
+        """The sum of what was dropped or rounded."""
+        self._waiting: dict[int, Single] = {}
+        self._budget = budget
+
+    def run(self, turns: Iterable[_Turn]) -> None:
+        """At the end no gate waits."""
+        waiting = self._waiting
+        for controls, target, matrix in turns:
+            self.error += SINGLE_ROUNDING
+            every = sum(controls)
+            self._catch_up(controls)
+            firing = {key & every == every for key in self.amplitudes} if controls else {True}
+            if len(firing) == 2:
+                self._catch_up([target])
+                self._apply(every, target, matrix)
+                for wire in (*controls, target):
+                    self._set_apart(wire)
+            elif True in firing:
+                waiting[target] = times(matrix, waiting.get(target, UNIT))
+        self._catch_up(list(waiting))
+
+    def _catch_up(self, wires: Iterable[int]) -> None:
+        self._budget.spend(2)
+        for wire in wires:
+            if matrix := self._waiting.pop(wire, None):
+                self._apply(0, wire, matrix)
+
+    def _apply(self, controls: int, target: int, matrix: Single) -> None:
+        self._budget.spend(2 + len(self.amplitudes))
         a, b, c, d = matrix
-        after: _State = {}
-        for key, value in state.items():
+        after: dict[int, complex] = {}
+        for key, value in self.amplitudes.items():
             if key & controls != controls:
                 after[key] = value
                 continue
             low, high = key & ~target, key | target
             to_low, to_high = (b, d) if key & target else (a, c)
-            if to_low:
-                after[low] = after.get(low, 0) + to_low * value
-            if to_high:
-                after[high] = after.get(high, 0) + to_high * value
-        state = {key: value for key, value in after.items() if abs(value) > _NEGLIGIBLE} if b else after
-        if len(state) > _MAX_AMPLITUDES:
+            after[low] = after.get(low, 0) + to_low * value
+            after[high] = after.get(high, 0) + to_high * value
+        self.amplitudes = {}
+        for key, value in after.items():
+            if (size := abs(value)) > _NEGLIGIBLE:
+                self.amplitudes[key] = value
+            else:
+                self.error += size
+        if len(self.amplitudes) > _MAX_AMPLITUDES:
             raise TooLarge("the state has too many amplitudes")
-    return state
+
+    def _set_apart(self, wire: int) -> None:
+        """If the wire is in a superposition of its own, it goes back to |0>, and a gate waits instead."""
+        amplitudes = self.amplitudes
+        some = max(amplitudes, key=lambda key: abs(amplitudes[key]))
+        if some ^ wire not in amplitudes:
+            return
+        self._budget.spend(2 + len(amplitudes) / 2)
+        low, high = amplitudes[some & ~wire], amplitudes[some | wire]
+        length = math.hypot(abs(low), abs(high))
+        low, high = low / length, high / length
+        for key in amplitudes:
+            if abs(low * amplitudes.get(key | wire, 0) - high * amplitudes.get(key & ~wire, 0)) > _NEGLIGIBLE:
+                return
+        self._apply(0, wire, (low.conjugate(), high.conjugate(), -high, low))
+        self._waiting[wire] = (low, -high.conjugate(), high, low.conjugate())
 
 
-_Event = tuple[Sequence[int], int, float, float]
-"""Some outputs, their values as a mask, and the probability of those on each side."""
-
-
-def _events(problem: Problem, first: _State, second: _State) -> Iterator[_Event]:
-    """Each outcome of the bits, of all outputs, and of each one alone."""
-    outputs = range(len(problem.a.outputs))
-    groups: list[Sequence[int]] = [sorted(problem.classical), outputs, *([j] for j in outputs)]
-    for measured in groups:
+def _best_event(problem: Problem, first: _State, second: _State, budget: Budget) -> Event:
+    """An outcome of the bits, of all outputs, or of one alone. Rounding does not choose among equals."""
+    outputs = tuple(range(len(problem.a.outputs)))
+    budget.spend((2 + len(outputs)) * (3 + len(first.amplitudes) + len(second.amplitudes)) / 2)
+    best = Event((), (), (), 1.0, 1.0)
+    for measured in (tuple(sorted(problem.classical)), outputs, *zip(outputs, strict=True)):
         mask = sum(1 << j for j in measured)
         chances: defaultdict[int, list[float]] = defaultdict(lambda: [0.0, 0.0])
         for side, state in enumerate((first, second)):
-            for key, value in state.items():
+            for key, value in state.amplitudes.items():
                 chances[key & mask][side] += abs(value) ** 2
-        yield from ((measured, values, in_a, in_b) for values, (in_a, in_b) in chances.items())
-
-
-def _gap(event: _Event) -> float:
-    """Rounding must not choose among equals."""
-    return round(abs(event[2] - event[3]), 6)
+        for values, (in_a, in_b) in chances.items():
+            if abs(in_a - in_b) > best.gap + 1e-6:
+                best = Event((), measured, tuple(values >> j & 1 for j in measured), in_a, in_b)
+    return best

@@ -22,7 +22,7 @@ from sopverify.structs import NamedTuple, dataclass, replace
 
 _MAX_QUOTED_QUBITS = 12
 _FEW_GATES = 60
-"""A pair with more is seldom one gate away from a permuted copy of itself."""
+"""A pair with more is seldom one gate away from a permuted or inverted copy of itself."""
 
 
 @dataclass(frozen=True)
@@ -52,10 +52,10 @@ class Failure:
     @property
     def may_be_permuted(self) -> bool:
         fits = self.lacks_layout and 1 < self.b.qubit_count >= self.a.qubit_count
-        return fits and not self._matches_as_it_stands
+        return fits and not self.matches_as_it_stands
 
     @property
-    def _matches_as_it_stands(self) -> bool:
+    def matches_as_it_stands(self) -> bool:
         """Whether the circuits cancel, on the qubits as they are, but for one fault that is no swap."""
         if len(self.faults) != 1 or self.question.problem.gate_count <= _FEW_GATES:
             return False
@@ -209,7 +209,12 @@ def _permuted(failure: Failure, budget: Budget) -> Iterator[Change]:
 def _looks_inverted(failure: Failure) -> bool:
     """By when, on average, each qubit is busy."""
     b = failure.b
-    if not failure.question.problem.is_pure or b.stands_for or not b.operations:
+    if (
+        not failure.question.problem.is_pure
+        or b.stands_for
+        or not b.operations
+        or failure.matches_as_it_stands
+    ):
         return False
     times_a, times_b = (
         [(sum(places) / len(places) + 0.5) / len(circuit.operations) if places else 0.5 for places in side]

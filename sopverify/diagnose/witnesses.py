@@ -24,9 +24,9 @@ _FEW_INPUTS = 10
 _SIMPLIFYING_WORK = 3 * SECOND
 _ACCURATE = 1e-6
 _CLEAR_GAP = 0.1
-_BASIS_RUNS = 0.005 * SECOND
-_PASS = 20
-"""The least work for each gate, of a search that follows both circuits."""
+_LEAST_FOR_RUNS = 0.005 * SECOND
+_BASIS_RUN = 10
+"""The work for each gate, of one run on a basis input."""
 
 
 def explain(
@@ -64,8 +64,9 @@ def _by_basis_runs(problem: Problem, found: Finding, tolerance: float, budget: B
         return None
     from sopverify.diagnose.basis_inputs import basis_witness
 
+    work = _LEAST_FOR_RUNS + _BASIS_RUN * problem.gate_count * (5 if problem.is_reversible_logic else 1)
     with suppress(GaveUp):
-        return basis_witness(problem, least_gap, budget.share(_BASIS_RUNS + _PASS * problem.gate_count))
+        return basis_witness(problem, least_gap, budget.share(work))
     return None
 
 

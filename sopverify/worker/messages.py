@@ -11,6 +11,7 @@ from typing import IO, Any
 from sopverify.budget import OutOfTime
 from sopverify.circuit import logic
 from sopverify.circuit.logic import Logic
+from sopverify.circuit.model import Operation
 
 _LENGTH_BYTES = 8
 
@@ -34,6 +35,8 @@ class _Pickler(pickle.Pickler):
         self._seen: set[Logic] = set()
 
     def reducer_override(self, value: Any) -> Any:
+        if type(value) is Operation:  # Most of a large message. This way runs no Python code to load one.
+            return tuple.__new__, (Operation, value[:])
         if type(value) is Logic:
             # The innermost parts go first: the carries of a long sum would overflow the stack.
             parts = _new_parts(value, self._seen)[:-1]

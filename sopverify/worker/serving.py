@@ -7,12 +7,19 @@ import os
 import pickle
 import select
 import signal
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 
 from sopverify.budget import GaveUp
 from sopverify.errors import InputError
 from sopverify.worker.messages import packed, receive, send
+
+_chores: list[Callable[[], object]] = []
+
+
+def after_next_call(chore: Callable[[], object]) -> None:
+    """Lets a warm-up put off what the first call should not wait for, until that has its answer."""
+    _chores.append(chore)
 
 
 def serve() -> None:
@@ -26,11 +33,15 @@ def serve() -> None:
     os.dup2(2, 1)
     with suppress(EOFError, BrokenPipeError):
         while True:
-            request = receive(requests)
+            request, due = receive(requests), _chores[:]
+            _chores.clear()
             with _ending_if_closed(requests.fileno()) if os.name == "posix" else nullcontext():
                 reply = _reply(request)
             send(replies, reply)
             del request, reply
+            for chore in due:
+                with suppress(Exception):  # The call that needs what failed here will say so.
+                    chore()
     os._exit(0)
 
 

@@ -66,6 +66,15 @@ def test_a_layout_is_followed():
     assert line in faults_of(right, wrong, layout=layout)[0].lines_b
 
 
+@pytest.mark.parametrize("pair", [clifford_pair, clifford_t_pair])
+def test_a_swap_at_the_end_is_told_from_other_slips(pair):
+    right, resynthesised = pair(3)
+    swapped = f"{resynthesised}\ncx q[2], q[7]; cx q[7], q[2]; cx q[2], q[7];"
+    assert "swap" in faults_of(right, swapped)[0].description
+    assert "swap" not in faults_of(right, f"{resynthesised}\ncx q[2], q[7];")[0].description
+    assert "permuted" in compare(right, swapped).hints[0]
+
+
 def test_unrelated_circuits_have_no_slip():
     assert not faults_of(clifford_pair(1)[0], clifford_pair(2)[1])
 

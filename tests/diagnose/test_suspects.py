@@ -4,6 +4,7 @@ import pytest
 
 from sopverify.budget import Budget, OutOfWork
 from sopverify.commands.compare import compare
+from sopverify.decide import children
 from sopverify.diagnose import slips
 from sopverify.methods.blocks import search
 from sopverify.problem.options import Options
@@ -75,3 +76,14 @@ def test_a_gate_that_explains_part_of_the_difference_is_not_pinned():
     faults = compared([gates.format(0, 2)], [gates.format(2, 0)]).faults
     assert faults
     assert not any(fault.is_pinned for fault in faults)
+
+
+def test_a_near_miss_of_the_frame_sweep_is_refuted_without_children(monkeypatch):
+    calls = counted(monkeypatch, children, "can_fork", lambda: False)
+    turns = [f"rx(0.{k + 1}) q[{k}];" for k in range(12)]
+    star, ladder = [f"cx q[{k}], q[11];" for k in range(11)], [f"cx q[{k}], q[{k + 1}];" for k in range(11)]
+    step = [*turns, *ladder, "rz(0.3) q[11];", *ladder[::-1]]
+    a, b = [*turns, *star, "rz(0.3) q[11];", *star] * 4, [*step * 2, "ry(0.02) q[4];", *step * 2]
+    result = compare(*(read_text("\n".join([HEAD.replace("4", "12"), *side])) for side in (a, b)), Options())
+    assert "frame sweep" in result.reason and result.upper < 0.011
+    assert not calls

@@ -5,12 +5,15 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import closing
 
 import pytest
 
+from sopverify.api import work
 from sopverify.budget import GaveUp
 from sopverify.decide.children import can_fork
 from sopverify.worker.process import Worker, WorkerDied
+from sopverify.worker.serving import after_next_call
 from tests.cli.harness import PATIENCE, has_ended, wait_for
 
 AMPLE = {"seconds": PATIENCE, "memory_mb": 1000}
@@ -29,6 +32,23 @@ def test_process_is_reused_and_errors_come_back(worker):
         worker.call(divmod, 1, 0, **AMPLE)
     worker.call(print, "stray output", **AMPLE)
     assert worker.call(os.getpid, **AMPLE) == pid != os.getpid()
+
+
+def put_off_a_mark():
+    after_next_call(lambda: os.environ.update(MARK=os.environ.get("MARK", "") + "x"))
+    after_next_call(lambda: 1 / 0)
+
+
+def test_what_a_warm_up_puts_off_is_done_once_after_the_first_call():
+    with closing(Worker(put_off_a_mark)) as worker:
+        assert [worker.call(os.getenv, "MARK", **AMPLE) for _ in range(3)] == [None, "x", "x"]
+
+
+def test_the_usual_modules_leave_a_process_that_can_fork():
+    with closing(Worker(work.warm_up)) as worker:
+        worker.call(os.getpid, **AMPLE)
+        assert worker.call(eval, f"'sopverify.{work._USUAL[-1]}' in __import__('sys').modules", {}, **AMPLE)
+        assert worker.call(can_fork, **AMPLE)
 
 
 def start_a_thread():

@@ -50,6 +50,8 @@ def explain_operator(operator: Matrix, names: Sequence[str], noise: float) -> Ex
     entries = as_plain(operator)
     readings = [(entries, names)]
     if width == 2:
+        if sorted(map(abs, entries))[7] > 4 * noise + 1e-6:  # Half the entries of each named gate are 0.
+            return Explanation(Fit.NONE, "")
         readings.append((plain.exchanged(entries), names[::-1]))
     for matrix, order in readings:
         for name in _FIXED_GATES[width]:

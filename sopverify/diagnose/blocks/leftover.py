@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations_with_replacement
 
@@ -22,6 +21,7 @@ _MAX_WORK = 4000
 """In gates that a small operator crosses."""
 _MAX_OPERATOR_WIRES = 8
 _GROWTH = 2
+_NAMED_WIRES = 2
 _SWAP = plain.then_swap(plain.identity(4))
 
 
@@ -126,7 +126,6 @@ class Track:
 
     def __init__(self, source: Dilation, stops: list[Stop], noise: float, budget: Budget) -> None:
         self.source, self.stops, self.noise, self._budget = source, stops, noise, budget
-        self._on: dict[int, list[int]] = {}
 
     def matrix_at(self, position: int) -> Matrix | None:
         """None for a gate that has no small matrix."""
@@ -142,16 +141,11 @@ class Track:
 
     def place_near(self, position: int, wire: int) -> int:
         """The wire of the source that holds an unrouted wire, by the last gate on it."""
-        positions = self._gates_on(wire)
-        if not (count := bisect_right(positions, position)):
-            return wire
-        stop = self.stops[positions[count - 1]]
-        return self.source.gates[stop.gate].qubits[stop.wires.index(wire)]
-
-    def _gates_on(self, wire: int) -> list[int]:
-        if wire not in self._on:
-            self._on[wire] = [k for k, stop in enumerate(self.stops) if wire in stop.wires and stop.gate >= 0]
-        return self._on[wire]
+        for earlier in range(position, -1, -1):
+            stop = self.stops[earlier]
+            if stop.gate >= 0 and wire in stop.wires:
+                return self.source.gates[stop.gate].qubits[stop.wires.index(wire)]
+        return wire
 
     def sightings(self, start: Sighting) -> list[Sighting]:
         """The start, and one for each gate that the operators cross, either way, while they stay small."""
@@ -163,28 +157,38 @@ class Track:
         limit = min(_MAX_OPERATOR_WIRES, max(operator.width for operator in operators) + _GROWTH)
         positions = range(start.position, -1, -1) if backwards else range(start.position + 1, len(self.stops))
         self._budget.spend(len(positions) / 10)
+        waiting: dict[int, Matrix] = {}
         for position in positions:
-            if wires.isdisjoint(self.stops[position].wires):
+            here = self.stops[position].wires
+            if wires.isdisjoint(here):
                 continue
-            largest = max([4**operator.width for operator in operators])
-            self._budget.spend(15 * len(self.stops[position].wires) ** 2 + largest / 20)
+            if (matrix := self.matrix_at(position)) is None:
+                if backwards and not waiting:
+                    yield Sighting(position, operators)
+                return
+            matrix, work = small.dagger(matrix) if backwards else matrix, work + 1
+            # The fault is not where the operators have spread, so one-wire gates are crossed all at once.
+            if len(here) == 1 and len(wires) > max(start.weight, _NAMED_WIRES):
+                self._budget.spend(5)
+                waiting[here[0]] = small.product(matrix, waiting.get(here[0], UNIT))
+                continue
+            for wire, run in waiting.items():
+                operators = self._across((wire,), run, operators, limit)
+            waiting.clear()
             if backwards:
                 yield Sighting(position, operators)
-            crossed = self._across(position, operators, backwards, limit)
-            work += 1 + largest // 2048
-            if not crossed or work > _MAX_WORK:
+            work += max([4**operator.width for operator in operators]) // 2048
+            if not (operators := self._across(here, matrix, operators, limit)) or work > _MAX_WORK:
                 return
-            operators = crossed
             wires = {wire for operator in operators for wire in operator.wires[B]}
             if not backwards:
                 yield Sighting(position, operators)
 
-    def _across(self, position: int, operators: list[Factor], backwards: bool, limit: int) -> list[Factor]:
-        """The operators on the other side of a gate; none if they cannot get there."""
-        wires, matrix = self.stops[position].wires, self.matrix_at(position)
-        if matrix is None:
-            return []
-        matrix = small.dagger(matrix) if backwards else matrix
+    def _across(
+        self, wires: Sequence[int], matrix: Matrix, operators: list[Factor], limit: int
+    ) -> list[Factor]:
+        """The operators on the other side of a gate; none if they would grow too wide."""
+        self._budget.spend(25 * len(wires) ** 2 + sum([4**operator.width for operator in operators]) / 20)
         if len(wires) == 1 == len(operators):
             return [operators[0].after(A, wires, matrix).after(B, wires, matrix)]
         touched = [operator for operator in operators if not set(wires).isdisjoint(operator.wires[B])]

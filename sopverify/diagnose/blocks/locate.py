@@ -14,7 +14,7 @@ from sopverify.evidence.finding import Fault
 from sopverify.fuse.blocks import Block, Gates, gate_indices
 from sopverify.linalg import small
 from sopverify.linalg.plain import UNIT
-from sopverify.methods.blocks.closing import Closed, Closing, close, isometry
+from sopverify.methods.blocks.closing import Closed, Closing, close, unitary_of
 from sopverify.methods.blocks.factor import A, B, Factor, joined
 from sopverify.methods.blocks.frontier import Move
 from sopverify.methods.blocks.middle import Segment, from_the_end, from_the_start, whole
@@ -123,7 +123,7 @@ class _Locator:
 
     def _leftover(self, part: Segment, noise: float) -> list[Factor]:
         """What B has too many, just after its blocks of a part."""
-        in_a, in_b = (small.fitted(isometry(part, side, self._budget)) for side in (A, B))
+        in_a, in_b = (unitary_of(part, side, self._budget) for side in (A, B))
         exits = sorted(part.exits, key=lambda link: not link.is_classical)
         frame = joined([operator_on([link.wires[B]], link.gates[B]) for link in exits])
         wires = frame.wires[B]
@@ -151,18 +151,19 @@ class _Locator:
         ranked = []
         for sighting in sightings[1:]:
             if track.stops[sighting.position].gate >= 0 and sighting.weight <= max(least, 2):
-                explanation, names = self._explained(track, sighting)
+                explanation, _ = self._explained(track, sighting, is_named=False)
                 if explanation.fit >= Fit.MISSING_GATE or sighting.weight == least:
-                    ranked.append((explanation, names, sighting))
+                    ranked.append((explanation.fit, sighting))
         if not ranked:
             return self._whole_part(part, start.operators[0].wires[B])
-        ranked.sort(key=lambda entry: (-entry[0].fit, entry[2].weight))
-        (best, names, sighting), *_ = ranked
+        ranked.sort(key=lambda entry: (-entry[0], entry[1].weight))
+        sighting = ranked[0][1]
+        best, names = self._explained(track, sighting, is_named=True)
         if best.fit == Fit.NONE and part.blocks[B]:
             return self._whole_part(part)
         # A Clifford slip moves through the gates around it, so each place where one gate mends it is suspect.
         floor = Fit.MISSING_GATE if best.fit == Fit.ONE_GATE else min(best.fit, Fit.OTHER_ANGLE)
-        stops = [track.stops[entry[2].position] for entry in ranked if entry[0].fit >= floor]
+        stops = [track.stops[one.position] for fit, one in ranked if fit >= floor]
         gates, text = [stop.gate for stop in stops], best.text
         if best.fit != Fit.ONE_GATE:
             before, after = _gap_at(track, sighting)
@@ -179,14 +180,17 @@ class _Locator:
             is_pinned=best.fit >= Fit.MISSING_GATE,
         )
 
-    def _explained(self, track: Track, sighting: Sighting) -> tuple[Explanation, tuple[str, ...]]:
-        self._budget.spend(60)
+    def _explained(
+        self, track: Track, sighting: Sighting, is_named: bool
+    ) -> tuple[Explanation, tuple[str, ...]]:
+        """Finding the names of the qubits takes a while, and the fit does not depend on them."""
+        self._budget.spend(40)
         stop = track.stops[sighting.position]
         culprit = track.source.gates[stop.gate]
         operator = joined(sighting.operators)
         wires, matrix = list(operator.wires[B]), operator.unitary
         place_of = dict(zip(stop.wires, culprit.qubits, strict=True))
-        names = tuple(self._name(track.place_near(sighting.position, wire)) for wire in wires)
+        names = tuple(self._name(track.place_near(sighting.position, w)) if is_named else "" for w in wires)
         plain = explain_operator(matrix, names, track.noise)
         if not place_of.keys() >= set(wires) or track.matrix_at(sighting.position) is None:
             return plain, names
