@@ -9,21 +9,24 @@ import cmath
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import tee
 from random import Random
 
-from sopverify.budget import Budget, TooLarge
+from sopverify.budget import SECOND, Budget, GaveUp, TooLarge
 from sopverify.circuit.gates import FLIP, HADAMARD, PHASE, steps_of
 from sopverify.evidence.witness import Witness
 from sopverify.fuse.single import SINGLE_ROUNDING, Single, single_of
 from sopverify.linalg.plain import UNIT, times
 from sopverify.problem.problem import Dilation, Problem
-from sopverify.simulation.probes import Event, pauli_probe
+from sopverify.simulation.probes import Event, gap_of, pauli_probe
 from sopverify.structs import NamedTuple
 
 _MAX_AMPLITUDES = 64
 _NEGLIGIBLE = 1e-11
 _RANDOM_INPUTS = 5
+_CLEARER = 1e-6
+_FOR_A_CLEARER = 0.002 * SECOND
 _HADAMARD: Single = (math.sqrt(0.5), math.sqrt(0.5), math.sqrt(0.5), -math.sqrt(0.5))
 _NOT: Single = (0, 1, 1, 0)
 
@@ -37,7 +40,19 @@ class _Turn(NamedTuple):
 
 
 def basis_witness(problem: Problem, least_gap: float, budget: Budget) -> Witness | None:
-    """One that measures the outputs as they are. All zeros go first, since that rules out most hints."""
+    """One that measures the outputs as they are. Where runs are quick, the clearest of several."""
+    best, enough = None, budget.spent + _FOR_A_CLEARER
+    with suppress(GaveUp):
+        for witness in _witnesses(problem, budget):
+            if gap_of(witness) > least_gap + witness.error + _CLEARER:
+                best, least_gap = witness, gap_of(witness)
+            if least_gap > 1 - _CLEARER or (best and budget.spent > enough):
+                break
+    return best
+
+
+def _witnesses(problem: Problem, budget: Budget) -> Iterator[Witness]:
+    """All zeros go first, since that rules out most hints."""
     sides, width = (problem.a, problem.b), len(problem.a.inputs)
     random = Random(width)
     drawn = [random.getrandbits(width) for _ in range(_RANDOM_INPUTS)]
@@ -55,9 +70,7 @@ def basis_witness(problem: Problem, least_gap: float, budget: Budget) -> Witness
         event = _best_event(problem, first, second, budget)
         # A probability moves by at most twice as much as its state does.
         error = 2 * (first.error + second.error + SINGLE_ROUNDING * problem.gate_count)
-        if event.gap > least_gap + error:
-            return pauli_probe("z" * width, values).witness(event, error)
-    return None
+        yield pauli_probe("z" * width, values).witness(event, error)
 
 
 def _turns(side: Dilation, mask_of: dict[int, int], budget: Budget) -> Iterator[_Turn]:
@@ -171,6 +184,6 @@ def _best_event(problem: Problem, first: _State, second: _State, budget: Budget)
             for key, value in state.amplitudes.items():
                 chances[key & mask][side] += abs(value) ** 2
         for values, (in_a, in_b) in chances.items():
-            if abs(in_a - in_b) > best.gap + 1e-6:
+            if abs(in_a - in_b) > best.gap + _CLEARER:
                 best = Event((), measured, tuple(values >> j & 1 for j in measured), in_a, in_b)
     return best

@@ -65,9 +65,7 @@ def _by_basis_runs(problem: Problem, found: Finding, tolerance: float, budget: B
     from sopverify.diagnose.basis_inputs import basis_witness
 
     work = _LEAST_FOR_RUNS + _BASIS_RUN * problem.gate_count * (5 if problem.is_reversible_logic else 1)
-    with suppress(GaveUp):
-        return basis_witness(problem, least_gap, budget.share(work))
-    return None
+    return basis_witness(problem, least_gap, budget.share(work))
 
 
 def _by_search(

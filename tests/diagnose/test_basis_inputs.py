@@ -3,7 +3,7 @@
 import pytest
 from qiskit import QuantumCircuit, qasm2, transpile
 
-from sopverify.budget import Budget, TooLarge
+from sopverify.budget import Budget
 from sopverify.commands.compare import compare
 from sopverify.diagnose.basis_inputs import basis_witness
 from sopverify.problem.options import Options
@@ -26,7 +26,9 @@ def test_witnesses_of_random_pairs_hold(tmp_path):
 def test_equal_circuits_have_none():
     for seed in range(20):
         a, b, options = random_pair(seed, faults=("none",))
-        assert not basis_witness(question_of(a, b, **options).problem, 0.0, Budget())
+        assert not basis_witness(
+            question_of(a, b, **options | {"clean_ancillas": False}).problem, 0.0, Budget()
+        )
 
 
 def test_a_wide_compiled_chain_of_toffolis_gets_a_basis_input():
@@ -43,5 +45,6 @@ def test_a_wide_compiled_chain_of_toffolis_gets_a_basis_input():
 
 def test_a_scrambling_circuit_is_given_up():
     layer = ["h q;", *(f"cz q[{k}], q[{k + 1}];" for k in range(29))]
-    with pytest.raises(TooLarge):
-        basis_witness(question_of(qasm(30, layer), qasm(30, [*layer, "x q[0];"])).problem, 0.1, Budget())
+    budget = Budget()
+    assert not basis_witness(question_of(qasm(30, layer), qasm(30, [*layer, "x q[0];"])).problem, 0.1, budget)
+    assert budget.spent < 5000

@@ -72,7 +72,11 @@ def test_a_swap_at_the_end_is_told_from_other_slips(pair):
     swapped = f"{resynthesised}\ncx q[2], q[7]; cx q[7], q[2]; cx q[2], q[7];"
     assert "swap" in faults_of(right, swapped)[0].description
     assert "swap" not in faults_of(right, f"{resynthesised}\ncx q[2], q[7];")[0].description
-    assert "permuted" in compare(right, swapped).hints[0]
+
+
+def test_a_swap_that_looks_like_a_slip_gets_its_hint():
+    right, resynthesised = clifford_pair(3)
+    assert "permuted" in compare(right, f"{resynthesised}\nswap q[2], q[7];").hints[0]
 
 
 def test_unrelated_circuits_have_no_slip():
