@@ -143,6 +143,11 @@ class Columns(Sequence[Operation]):
 
     def classes(self) -> tuple[list[Operation], Indices]:
         """A few operations, and for each row the one among them that differs from it only in its qubits."""
+        if not self.angles.shape[1] and len(self.kinds) < len(self):
+            used = np.flatnonzero(np.bincount(self.kind))
+            numbers = np.zeros(len(self.kinds), np.intp)
+            numbers[used] = np.arange(len(used))
+            return [self.kinds[kind] for kind in used.tolist()], numbers.take(self.kind)
         return self._distinct([self.kind, *self.angles.T])
 
     def listed(self) -> list[Operation]:

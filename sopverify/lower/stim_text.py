@@ -43,8 +43,8 @@ class ColumnText:
             counts = lengths.take(classes)
             shifts = np.cumsum(lengths).take(classes) - np.cumsum(counts)
             entries, starts = shifts.repeat(counts) + np.arange(counts.sum()), starts.repeat(counts)
-        labels = self._labels.take(gates.qubits.astype(np.intp)).ravel()
-        first, last = (labels.take(starts + places.take(entries)) for places in (firsts, lasts))
+        qubits = gates.qubits.ravel()
+        first, last = (self._labels.take(qubits.take(starts + at.take(entries))) for at in (firsts, lasts))
 
         # Stim reads more targets of the gate before faster than a new line.
         heads = names.take(entries)

@@ -52,7 +52,7 @@ class Scanner:
         self._is_decimal = cache(lambda text: bool(DECIMAL.fullmatch(text.decode())))
         self._head_numbers: dict[str, int] = {}
         self._heads = [(0, 0, 0, 0)]
-        """Kind, angles, qubits and line ends. The first is for unknown heads, and fits no statement."""
+        """Kind, angles, qubits and line ends. The first is for UNKNOWN, and fits no statement."""
 
     def scan(self, code: str, start: int, stop: int, line: int) -> Scan | None:
         """Of whole statements, which start on `line`."""
@@ -69,7 +69,7 @@ class Scanner:
         firsts = bounds[:-1]
 
         openings = self._openings.look_up(text, cuts.take(firsts), cuts[1:].take(firsts))
-        heads = (openings >> _QUBIT_BITS).clip(0)
+        heads = (openings >> _QUBIT_BITS) + 1
         kind, angle_counts, qubit_counts, line_ends = (
             column.take(heads) for column in np.array(self._heads, np.int32).T
         )
@@ -119,7 +119,7 @@ class Scanner:
             return UNKNOWN
         if head not in self._head_numbers:
             kind = Operation(gate.plain.name, tuple(range(gate.qubit_count)), (), gate.plain.controls)
-            self._head_numbers[head] = len(self._heads)
+            self._head_numbers[head] = len(self._heads) - 1
             self._heads.append(
                 (self._packer.kind_number(kind), gate.angle_count, gate.qubit_count, head.count("\n"))
             )
