@@ -10,9 +10,9 @@ from sopverify.certify.pieces import GateRun, Tracer, matrix_gate
 from sopverify.certify.plain import by_bare_wires, drop_unseen, parts_of
 from sopverify.circuit.angle import Angle
 from sopverify.fuse.blocks import Block, Fused
-from sopverify.fuse.single import flattened
 from sopverify.linalg.dense import dagger
 from sopverify.linalg.plain import UNIT
+from sopverify.linalg.small import as_plain
 from sopverify.methods.blocks.closing import Closing
 from sopverify.methods.blocks.factor import A, B, Factor, joined
 from sopverify.methods.blocks.frontier import Move
@@ -66,7 +66,7 @@ def _name_the_matrices(draft: ProofDraft, any_side: Dilation) -> None:
         for number, (kind, ins, outs) in list(side.gates.items()):
             if not isinstance(kind, Named):
                 writer = GateList(any_side)
-                writer.write_single(0, flattened(kind.matrix))
+                writer.write_single(0, as_plain(kind.matrix))
                 draft.take(
                     "rewrite", which, [number], list(ins), list(outs), list(map(draft.written, writer.gates))
                 )

@@ -12,11 +12,8 @@ from sopverify.circuit.gates import FLIP, GATES, HADAMARD, PHASE, local_steps
 from sopverify.circuit.matrices import STEP_ROUNDING
 from sopverify.linalg import plain, rounding
 from sopverify.linalg.plain import Plain, argument
-from sopverify.linalg.small import as_array as as_array
-from sopverify.linalg.small import as_plain
 
 Single = Plain
-flattened = as_plain
 
 MODERATE_RADIANS = 128
 _UNIT_ERROR = max(PHASE_ROUNDING, MODERATE_RADIANS / 2 * rounding.UNIT) + rounding.LIBM

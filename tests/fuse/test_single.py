@@ -9,7 +9,8 @@ from mpmath import mp
 from sopverify.circuit.angle import Angle
 from sopverify.circuit.gates import GATES
 from sopverify.circuit.model import Operation
-from sopverify.fuse.single import SINGLE_ROUNDING, as_array, euler_angles, single_of
+from sopverify.fuse.single import SINGLE_ROUNDING, euler_angles, single_of
+from sopverify.linalg.small import as_array
 from tests.fuse.exact import gap, precise
 
 

@@ -12,7 +12,7 @@ from sopverify.circuit.angle import PHASE_ROUNDING, Angle
 from sopverify.circuit.gates import GATES, local_steps
 from sopverify.circuit.matrices import STEP_ROUNDING, matrix_of
 from sopverify.circuit.model import ROUNDING_PER_GATE, Operation
-from sopverify.fuse.single import SINGLE_ROUNDING, as_array, entries_of, single_of
+from sopverify.fuse.single import SINGLE_ROUNDING, entries_of, single_of
 from sopverify.linalg.rounding import (
     LIBM,
     UNIT,
@@ -23,6 +23,7 @@ from sopverify.linalg.rounding import (
     product_error,
     vector_error,
 )
+from sopverify.linalg.small import as_array
 from sopverify.read.unitaries import decomposed
 from tests.linalg.precise import NUMBERS, exact, frobenius, matrix_of_gates, norm, random_unitary
 

@@ -14,10 +14,11 @@ from sopverify.evidence.finding import Fault
 from sopverify.fuse.blocks import Block, Gates, gate_indices
 from sopverify.linalg import small
 from sopverify.linalg.plain import UNIT
-from sopverify.methods.blocks.closing import Closed, Closing, close, unitary_of
+from sopverify.methods.blocks.closing import Closing, close
 from sopverify.methods.blocks.factor import A, B, Factor, joined
 from sopverify.methods.blocks.frontier import Move
 from sopverify.methods.blocks.middle import Segment, from_the_end, from_the_start, whole
+from sopverify.methods.blocks.parts import Closed, unitary_of
 from sopverify.methods.blocks.search import SLACK
 from sopverify.methods.blocks.unobserved import without_unobserved
 from sopverify.methods.method import Task

@@ -6,14 +6,10 @@ import math
 
 from sopverify.budget import Budget
 from sopverify.circuit.angle import PHASE_ROUNDING
-from sopverify.circuit.matrices import Array
 from sopverify.linalg.rounding import above, below
-from sopverify.linalg.small import as_array
 from sopverify.methods.blocks.factor import A, B
 from sopverify.methods.blocks.middle import Middle, Segment
-from sopverify.methods.blocks.parts import LEAST_SPREAD, close_part, close_state, close_wire
-from sopverify.methods.blocks.parts import Closed as Closed
-from sopverify.methods.blocks.parts import unitary_of as unitary_of
+from sopverify.methods.blocks.parts import LEAST_SPREAD, Closed, close_part, close_state, close_wire
 from sopverify.structs import dataclass
 
 _MAX_WIRES = 8
@@ -90,11 +86,6 @@ def _error(middle: Middle, closed: list[Closed]) -> float:
     drift = sum(min(move.error, _MOST_DRIFT) for move in middle.moves)
     drift += rounding + sum(side.error for side in middle.sides)
     return above((middle.error + rounding) * math.exp(2 * drift) + PHASE_ROUNDING, _BOUND_OPERATIONS)
-
-
-def isometry(part: Segment, side: int, budget: Budget) -> Array:
-    """From the entries to the exits, classical ones first, and then the garbage."""
-    return as_array(unitary_of(part, side, budget))
 
 
 def is_small(part: Segment, max_work: float = _MAX_WORK) -> bool:

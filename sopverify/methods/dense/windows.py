@@ -18,9 +18,10 @@ from sopverify.circuit.gates import gate, renumbered
 from sopverify.circuit.matrices import Array
 from sopverify.circuit.model import Operation
 from sopverify.evidence.chance import Chance
-from sopverify.fuse.single import euler_angles, flattened
+from sopverify.fuse.single import euler_angles
 from sopverify.linalg.dense import frobenius, nearest_unitary
 from sopverify.linalg.rounding import above, below, dot_error
+from sopverify.linalg.small import as_plain
 from sopverify.methods.dense.selected import kept_runs
 from sopverify.methods.method import Rest, Task
 from sopverify.problem.gadgets import Impossible, replace_selection
@@ -156,7 +157,7 @@ def _as_unitary(gates: Sequence[Operation], width: int, values: Sequence[int], b
 
 def _synthesised(unitary: Array, width: int, budget: Budget) -> list[Operation]:
     if width < 2:
-        return [gate("u", 0, angles=map(Angle.of, euler_angles(flattened(unitary))[:3]))] if width else []
+        return [gate("u", 0, angles=map(Angle.of, euler_angles(as_plain(unitary))[:3]))] if width else []
     from sopverify.read.refusal import Refusal
     from sopverify.read.unitaries import decomposed
 
