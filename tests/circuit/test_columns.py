@@ -33,6 +33,7 @@ def statements(rng, forms, count=200):
 @pytest.fixture
 def read(monkeypatch):
     monkeypatch.setattr(flat, "_CHUNK", 50)
+    monkeypatch.setattr(flat, "_TAKEN_PER_OTHER", 4)
     monkeypatch.setattr(swaps, "_CHUNK", 30)
 
     def read(text, in_bulk):

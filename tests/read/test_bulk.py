@@ -34,7 +34,15 @@ FAULTS = [
     *["cx q[1],q[1]", "ccx q[0],q[1],q[0]", "cp(0.5) q[1],q[1]", "h q[12]", f"h q[{1 << 64}]", "h q[0],q[1]"],
     *["cx q[0]", "rz q[0]", "h(0.5) q[0]", "rz(0.5,0.5) q[0]", "u3(0.5,0.5) q[0],q[1]", "cp(0.5,q[0])q[1]"],
     *["cx q[0])q[1]", "cx q[0](q[1]", "rz(0.5,q[0]", "rz(0.5(q[0]", "u3(0.5)0.5,0.5) q[0]", "rz(0.5)"],
-    *["rz(q[0]) 0.5", "rz(0.5.5) q[0]", "rz(٣.5) q[0]", "h q[0]\0", "h c[0]", "ccx q[0],q[1])q[2]", "hq[0]"],
+    *[
+        "rz(q[0]) 0.5",
+        "rz(0.5.5) q[0]",
+        "rz(٣.5) q[0]",
+        "cx q[0],q[1]\0",
+        "h c[0]",
+        "ccx q[0],q[1])q[2]",
+        "hq[0]",
+    ],
 ]
 
 
@@ -80,6 +88,7 @@ def outcome(text):
 def both_ways(monkeypatch):
     monkeypatch.setattr(flat, "_CHUNK", 200)
     monkeypatch.setattr(flat, "_STRETCH", 1500)
+    monkeypatch.setattr(flat, "_TAKEN_PER_OTHER", 2)
 
     def check(text):
         monkeypatch.setattr(flat, "_LONG_RUN", 1 << 30)

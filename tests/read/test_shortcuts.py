@@ -6,6 +6,7 @@ import pytest
 
 from sopverify.read.qasm.flat import FlatRunner
 from sopverify.read.qasm.parser import Parser
+from sopverify.read.qasm.source import Source
 from tests.read.running import read
 
 START = """qubit[4] q; qubit[4] w; bit[2] c; bit[2] d; int n = 0; input float a; let r = q[0:1];
@@ -70,3 +71,15 @@ def test_the_interpreter_alone_reads_the_same(seed, monkeypatch):
     monkeypatch.setattr(FlatRunner, "run", run_by_interpreter)
     assert len(quick[0]) > 50
     assert quick == outcome(text)
+
+
+def test_a_flat_run_ends_before_the_nearest_break():
+    rng = random.Random(0)
+    words = ["{", "}", "#", '"', "'", "pragma", "else"]
+    for _ in range(200):
+        code = "".join(rng.choices([*words, "m", "l", "els", " ", ";"], [1] * 11 + [6], k=30))
+        parser = Parser(Source.of_fragment(code, 3), 0, 0)
+        for parser.start in sorted(rng.sample(range(len(code)), 12)):
+            stop = min(code.find(word, parser.start) % (len(code) + 1) for word in words)
+            ends = [at + 1 for at in range(parser.start, stop) if code[at] == ";"]
+            assert parser._end_of_flat_run() == [0, 0, *ends][-2 if code.startswith("else", stop) else -1]

@@ -25,7 +25,7 @@ _LONG_RUN = 1 << 19
 """A run of fewer characters is read in less time than it takes to import NumPy."""
 _STRETCH = 1 << 18
 """So many characters are scanned at once. Their arrays still fit in a processor's cache."""
-_TAKEN_PER_OTHER = 4
+_TAKEN_PER_OTHER = 20
 """Where the bulk scanner leaves more, it is quicker to read every statement alone."""
 
 
