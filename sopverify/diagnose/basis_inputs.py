@@ -10,7 +10,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import tee
+from itertools import islice, tee
 from random import Random
 
 from sopverify.budget import SECOND, Budget, GaveUp, TooLarge
@@ -19,9 +19,15 @@ from sopverify.evidence.witness import Witness
 from sopverify.fuse.single import SINGLE_ROUNDING, Single, single_of
 from sopverify.linalg.plain import UNIT, times
 from sopverify.problem.problem import Dilation, Problem
-from sopverify.simulation.probes import Event, gap_of, pauli_probe
+from sopverify.simulation.probes import Event, pauli_probe
 from sopverify.structs import NamedTuple
 
+CLEAR_GAP = 0.1
+
+_LEAST_WORK = 0.005 * SECOND
+_PASS = 10
+"""The work for each gate, of one run."""
+_PASSES_FOR_LOGIC = 5
 _MAX_AMPLITUDES = 64
 _NEGLIGIBLE = 1e-11
 _RANDOM_INPUTS = 5
@@ -39,20 +45,43 @@ class _Turn(NamedTuple):
     matrix: Single
 
 
-def basis_witness(problem: Problem, least_gap: float, budget: Budget) -> Witness | None:
-    """One that measures the outputs as they are. Where runs are quick, the clearest of several."""
-    best, enough = None, budget.spent + _FOR_A_CLEARER
+def basis_witness(problem: Problem, tolerance: float, budget: Budget) -> Witness | None:
+    """A clear one that measures the outputs as they are. Where runs are quick, the clearest of several."""
+    best, least_gap, enough = None, max(CLEAR_GAP, tolerance), budget.spent + _FOR_A_CLEARER
     with suppress(GaveUp):
-        for witness in _witnesses(problem, budget):
-            if gap_of(witness) > least_gap + witness.error + _CLEARER:
-                best, least_gap = witness, gap_of(witness)
+        for values, first, second in _runs(problem, budget):
+            event = _best_event(problem, first, second, budget)
+            # A probability moves by at most twice as much as its state does.
+            error = 2 * (first.error + second.error + SINGLE_ROUNDING * problem.gate_count)
+            if event.gap > least_gap + error + _CLEARER:
+                best, least_gap = pauli_probe("z" * len(values), values).witness(event, error), event.gap
             if least_gap > 1 - _CLEARER or (best and budget.spent > enough):
                 break
     return best
 
 
-def _witnesses(problem: Problem, budget: Budget) -> Iterator[Witness]:
-    """All zeros go first, since that rules out most hints."""
+def differ_in_weight(problem: Problem, tolerance: float, budget: Budget) -> bool:
+    """Whether, from all zeros or all ones, some number of ones is clearly likelier on one side.
+
+    Permuting the qubits of a unitary changes neither those inputs nor that number.
+    """
+    with suppress(GaveUp):
+        for _, *states in islice(_runs(problem, budget), 2):
+            gaps: defaultdict[int, float] = defaultdict(float)
+            for sign, state in zip((1, -1), states, strict=True):
+                for key, value in state.amplitudes.items():
+                    gaps[key.bit_count()] += sign * abs(value) ** 2
+            if max(gaps.values()) > max(CLEAR_GAP, tolerance):
+                return True
+    return False
+
+
+def _runs(problem: Problem, budget: Budget) -> Iterator[tuple[list[int], _State, _State]]:
+    """Each input with its two outputs. All zeros go first, since that rules out most hints, then all ones."""
+    if problem.postselects or problem.parameters:
+        return
+    passes = _PASSES_FOR_LOGIC if problem.is_reversible_logic else 1
+    budget = budget.share(_LEAST_WORK + passes * _PASS * problem.gate_count)
     sides, width = (problem.a, problem.b), len(problem.a.inputs)
     random = Random(width)
     drawn = [random.getrandbits(width) for _ in range(_RANDOM_INPUTS)]
@@ -67,10 +96,7 @@ def _witnesses(problem: Problem, budget: Budget) -> Iterator[Witness]:
         )
         first.run(turns[0])
         second.run(turns[1])
-        event = _best_event(problem, first, second, budget)
-        # A probability moves by at most twice as much as its state does.
-        error = 2 * (first.error + second.error + SINGLE_ROUNDING * problem.gate_count)
-        yield pauli_probe("z" * width, values).witness(event, error)
+        yield values, first, second
 
 
 def _turns(side: Dilation, mask_of: dict[int, int], budget: Budget) -> Iterator[_Turn]:

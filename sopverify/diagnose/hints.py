@@ -10,6 +10,7 @@ from contextlib import suppress
 from sopverify.budget import SECOND, Budget, GaveUp
 from sopverify.decide.investigate import investigate
 from sopverify.decide.result import Result, Verdict
+from sopverify.diagnose.basis_inputs import basis_witness
 from sopverify.diagnose.remedies import REMEDIES, Change, Failure
 from sopverify.errors import InputError
 from sopverify.problem.match import align
@@ -77,6 +78,11 @@ def _passes(failure: Failure, change: Change, budget: Budget) -> bool:
     try:
         question = align(failure.a, change.b or failure.b, options)
         options.refuse_if_strict(question.warnings)
+        if question.problem == failure.question.problem:
+            return False
+        is_rearranged = change.b or options.layout != failure.options.layout
+        if is_rearranged and basis_witness(question.problem, options.tolerance, budget):
+            return False
         return investigate(question.problem, options, budget).best.proves(options.tolerance)
     except InputError:
         return False

@@ -11,6 +11,7 @@ from itertools import pairwise
 from sopverify.budget import Budget
 from sopverify.circuit.gates import inverse_gates
 from sopverify.circuit.model import MEASURE, RESET, Circuit, Layout
+from sopverify.diagnose.basis_inputs import differ_in_weight
 from sopverify.evidence.finding import Fault
 from sopverify.evidence.witness import Witness
 from sopverify.problem.bits import match_bits
@@ -197,6 +198,9 @@ def _reversed(failure: Failure, _: Budget) -> Iterator[Change]:
 
 
 def _permuted(failure: Failure, budget: Budget) -> Iterator[Change]:
+    problem = failure.question.problem
+    if problem.is_unitary and differ_in_weight(problem, failure.options.tolerance, budget):
+        return
     from sopverify.layout.proposals import proposals
 
     tried = {failure.question.layout}

@@ -80,6 +80,10 @@ class _Case:
         return self.may_be_a_slip and self.is_far and self.dossier.best.differs and is_large
 
     @property
+    def is_named(self) -> bool:
+        return bool(self.faults) and all(fault.description and not fault.is_guess for fault in self.faults)
+
+    @property
     def is_vague(self) -> bool:
         return not self.is_far or all(fault.is_guess for fault in self.faults)
 
@@ -222,7 +226,7 @@ _WAYS = (
     _Way(_by_blocks, lambda _: True, passes=5),
     _Way(_by_unread_outcome, lambda _: True, is_final=True),
     _Way(_by_first_bit, lambda case: case.is_dynamic, is_final=True),
-    _Way(_by_frames, lambda case: case.is_refuted_in_numbers),
+    _Way(_by_frames, lambda case: case.is_refuted_in_numbers and not (case.is_long and case.is_named)),
     _Way(_by_slip, lambda case: case.may_be_a_slip),
     # A stray rotation fits wherever it commutes to, but the miter tells which gate has no partner.
     _Way(

@@ -9,6 +9,7 @@ from functools import partial
 from sopverify.budget import SECOND, Budget, GaveUp, OutOfWork
 from sopverify.decide.features import features_of
 from sopverify.decide.investigate import findings_of
+from sopverify.diagnose.basis_inputs import CLEAR_GAP
 from sopverify.evidence.witness import Witness
 from sopverify.methods.diagrams.threads import leaving_no_threads
 from sopverify.methods.method import Task
@@ -17,7 +18,6 @@ from sopverify.simulation.probes import gap_of, is_local, simplest
 
 _FLOOR = 1e-10
 """Below this gap, a simulation of the witness could not tell it from rounding."""
-_CLEAR_GAP = 0.1
 _FIRST_ROUND = 0.04 * SECOND
 _GROWTH = 4
 _FEW_INPUTS = 7
@@ -64,7 +64,7 @@ def _collect(witnesses: Iterator[Witness], found: list[Witness]) -> bool:
     """Adds them up to a clear one, and says whether that is plain enough to look no further."""
     for witness in witnesses:
         found.append(witness)
-        if gap_of(witness) >= _CLEAR_GAP:
+        if gap_of(witness) >= CLEAR_GAP:
             return is_local(witness)
     return False
 

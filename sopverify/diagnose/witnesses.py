@@ -7,6 +7,7 @@ from contextlib import suppress
 
 from sopverify.budget import SECOND, Budget, GaveUp
 from sopverify.circuit.angle import UNDEFINED
+from sopverify.diagnose.basis_inputs import CLEAR_GAP, basis_witness
 from sopverify.evidence.finding import Finding
 from sopverify.evidence.witness import Witness
 from sopverify.methods.method import Task
@@ -23,10 +24,6 @@ _GLANCE = 0.05 * SECOND
 _FEW_INPUTS = 10
 _SIMPLIFYING_WORK = 3 * SECOND
 _ACCURATE = 1e-6
-_CLEAR_GAP = 0.1
-_LEAST_FOR_RUNS = 0.005 * SECOND
-_BASIS_RUN = 10
-"""The work for each gate, of one run on a basis input."""
 
 
 def explain(
@@ -48,7 +45,7 @@ def explain(
         values = next(sample_values(problem.parameters), {})
     with suppress(GaveUp, MemoryError, *UNDEFINED):
         plain = replace(problem.bound(values) if values else problem, exact_phase=False)
-        better = _by_basis_runs(plain, found, options.tolerance, budget)
+        better = basis_witness(plain, options.tolerance, budget) if found.upper > CLEAR_GAP else None
         if not better and (options.witness or not witness or problem.is_reversible_logic):
             better = _by_search(plain, found, options, budget, is_pinned)
         if better and (not witness or _rank(better) < _rank(witness)):
@@ -56,16 +53,6 @@ def explain(
     if witness:
         return witness, ""
     return None, _why_none(problem, options, budget)
-
-
-def _by_basis_runs(problem: Problem, found: Finding, tolerance: float, budget: Budget) -> Witness | None:
-    least_gap = max(_CLEAR_GAP, tolerance)
-    if problem.postselects or found.upper < least_gap:
-        return None
-    from sopverify.diagnose.basis_inputs import basis_witness
-
-    work = _LEAST_FOR_RUNS + _BASIS_RUN * problem.gate_count * (5 if problem.is_reversible_logic else 1)
-    return basis_witness(problem, least_gap, budget.share(work))
 
 
 def _by_search(

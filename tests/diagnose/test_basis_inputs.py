@@ -1,11 +1,13 @@
 """Witnesses from sparse runs hold on Qiskit's matrices, and reach wide compiled logic."""
 
+from itertools import permutations
+
 import pytest
 from qiskit import QuantumCircuit, qasm2, transpile
 
 from sopverify.budget import Budget
 from sopverify.commands.compare import compare
-from sopverify.diagnose.basis_inputs import basis_witness
+from sopverify.diagnose.basis_inputs import basis_witness, differ_in_weight
 from sopverify.problem.options import Options
 from sopverify.read.files import read_text
 from tests.simulation.pairs import qasm, question_of, random_pair
@@ -41,6 +43,15 @@ def test_a_wide_compiled_chain_of_toffolis_gets_a_basis_input():
     witness = compare(read_text(qasm2.dumps(chain)), read_text(qasm2.dumps(compiled)), Options()).witness
     assert (witness.kind, witness.prepare, witness.analyse) == ("basis", (), ())
     assert abs(witness.probability_a - witness.probability_b) == pytest.approx(1)
+
+
+def test_no_permutation_differs_in_weight():
+    gates = ["h q[{0}];", "ccx q[{0}], q[{1}], q[{2}];", "ry(1) q[{3}];", "cx q[{2}], q[{3}];", "x q[{1}];"]
+    a = qasm(4, [gate.format(*range(4)) for gate in gates])
+    for order in permutations(range(4)):
+        b = [gate.format(*order) for gate in gates]
+        assert not differ_in_weight(question_of(a, qasm(4, [*b, "swap q[0], q[1];"])).problem, 0.0, Budget())
+        assert differ_in_weight(question_of(a, qasm(4, b[:-1])).problem, 0.0, Budget())
 
 
 def test_a_scrambling_circuit_is_given_up():
