@@ -216,6 +216,8 @@ _INVERSE_NAMES = {
 def inverse(operation: Operation) -> list[Operation]:
     """Gates that undo a gate, under the same condition."""
     name, angles = operation.name, operation.angles
+    if not angles and _INVERSE_NAMES.get(name) == name:
+        return [operation]
     if name in _INVERSE_NAMES:
         return [operation._replace(name=_INVERSE_NAMES[name], angles=tuple(-angle for angle in angles))]
     if name == "u":
@@ -231,7 +233,7 @@ def inverse_gates(gates: Sequence[Operation]) -> list[Operation]:
 def renumbered(
     gates: Iterable[Operation], numbers: Sequence[int] | Mapping[int, int]
 ) -> tuple[Operation, ...]:
-    return tuple(g._replace(qubits=tuple(numbers[qubit] for qubit in g.qubits)) for g in gates)
+    return tuple([Operation(g.name, tuple([numbers[qubit] for qubit in g.qubits]), *g[2:]) for g in gates])
 
 
 def moved_qubits(operation: Operation) -> tuple[int, ...]:

@@ -80,8 +80,9 @@ def _passes(failure: Failure, change: Change, budget: Budget) -> bool:
         options.refuse_if_strict(question.warnings)
         if question.problem == failure.question.problem:
             return False
-        is_rearranged = change.b or options.layout != failure.options.layout
-        if is_rearranged and basis_witness(question.problem, options.tolerance, budget):
+        # If only less is observed, these runs were made already, in the search for a witness.
+        is_new = options.observe == failure.options.observe
+        if is_new and basis_witness(question.problem, options.tolerance, budget):
             return False
         return investigate(question.problem, options, budget).best.proves(options.tolerance)
     except InputError:

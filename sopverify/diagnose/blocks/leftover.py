@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from itertools import combinations_with_replacement
 
 from sopverify.budget import Budget
@@ -13,7 +14,7 @@ from sopverify.fuse.single import single_of
 from sopverify.linalg import plain, small
 from sopverify.linalg.plain import UNIT
 from sopverify.linalg.small import Matrix
-from sopverify.methods.blocks.factor import A, B, Factor, joined
+from sopverify.methods.blocks.factor import A, B, Factor
 from sopverify.problem.problem import Dilation
 from sopverify.structs import NamedTuple
 
@@ -22,6 +23,7 @@ _MAX_WORK = 4000
 _MAX_OPERATOR_WIRES = 8
 _GROWTH = 2
 _NAMED_WIRES = 2
+_PLAIN_STEPS = 40
 _SWAP = plain.then_swap(plain.identity(4))
 
 
@@ -126,6 +128,7 @@ class Track:
 
     def __init__(self, source: Dilation, stops: list[Stop], noise: float, budget: Budget) -> None:
         self.source, self.stops, self.noise, self._budget = source, stops, noise, budget
+        self._wide_steps = 0
 
     def matrix_at(self, position: int) -> Matrix | None:
         """None for a gate that has no small matrix."""
@@ -195,7 +198,18 @@ class Track:
         covered = {wire for operator in touched for wire in operator.wires[B]}
         if len(covered.union(wires)) > limit:
             return []
-        operator = joined(touched + [operator_on([wire], UNIT) for wire in wires if wire not in covered])
+        operator = self._joined(touched + [operator_on([w], UNIT) for w in wires if w not in covered])
         operator = operator.after(A, wires, matrix).after(B, wires, matrix)
         moved = pruned(operator, wires, self.noise) if len(wires) > 1 else [operator]
         return [one for one in operators if one not in touched] + moved
+
+    def _joined(self, operators: list[Factor]) -> Factor:
+        """Most operators soon grow too wide. A few steps on the way there cost less than importing NumPy."""
+        wires = [wire for operator in operators for wire in operator.wires[B]]
+        matrices = [operator.unitary for operator in operators]
+        if len(wires) <= small.PLAIN_WIRES:
+            return operator_on(wires, reduce(small.kron, matrices))
+        self._wide_steps += 1
+        if len(wires) == small.PLAIN_WIRES + 1 and self._wide_steps <= _PLAIN_STEPS:
+            return operator_on(wires, reduce(plain.kron, map(small.as_plain, matrices)))
+        return operator_on(wires, small.as_array(reduce(small.kron, matrices)))
