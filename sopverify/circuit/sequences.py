@@ -31,9 +31,13 @@ def touched_qubits(operations: Sequence[Operation]) -> set[int]:
     return set(chain.from_iterable(map(attrgetter("qubits"), operations)))
 
 
+def fit_in_columns(listed: Sequence[Operation]) -> bool:
+    return max(map(len, map(attrgetter("qubits"), listed)), default=0) <= MOST_PACKED_QUBITS
+
+
 def are_worth_packing(listed: Sequence[Operation], packed_count: int) -> bool:
     """Whether some objects should join so many operations in columns, and not the other way round."""
-    return 2 * len(listed) < packed_count and all(len(one.qubits) <= MOST_PACKED_QUBITS for one in listed)
+    return 2 * len(listed) < packed_count and fit_in_columns(listed)
 
 
 def joined(first: Sequence[Operation], second: Sequence[Operation]) -> Sequence[Operation]:

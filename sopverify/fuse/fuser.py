@@ -12,6 +12,7 @@ from functools import reduce
 
 from sopverify.budget import Budget
 from sopverify.circuit.angle import ZERO
+from sopverify.circuit.sequences import fit_in_columns, is_columns
 from sopverify.fuse import shapes
 from sopverify.fuse.blocks import MAX_WIRES, Block, Exchange, Fused, Gates, Piece, Share, Tail
 from sopverify.fuse.shapes import Multiplied, Shape, matrix_and_error, shape_of
@@ -60,12 +61,13 @@ def multiplied(
     may_cross: bool,
     budget: Budget,
 ) -> Iterator[Multiplied]:
-    """The stretches, in an order in which they can act. Gates that are not in a list are arrays already."""
-    if has_parameters or (isinstance(source.gates, list) and len(source.gates) < _BULK_GATES):
+    """The stretches, in an order in which they can act."""
+    gates = source.gates
+    if has_parameters or not (is_columns(gates) or (len(gates) >= _BULK_GATES and fit_in_columns(gates))):
         return shapes.multiplied(source, has_parameters, apart, slack, may_cross, budget)
     from sopverify.fuse import bulk
 
-    return bulk.multiplied(source.gates, apart, slack, may_cross, budget)
+    return bulk.multiplied(gates, apart, slack, may_cross, budget)
 
 
 class _Fuser:

@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from sopverify.circuit.angle import Angle
 from sopverify.circuit.columns import AngleTable, Columns, Rows
 from sopverify.circuit.gates import GATES, gate
 from sopverify.circuit.model import Operation
-from sopverify.fuse import bulk, shapes
+from sopverify.fuse import bulk, fuser, shapes
 from sopverify.fuse.fuser import fuse
 from sopverify.fuse.single import CLOSED_FORMS
 from sopverify.linalg.small import as_array
@@ -92,6 +93,16 @@ def test_the_fuser_joins_stretches_across_sections(section, monkeypatch):
     assert [(set(one.wires), one.controls) for one in ours.blocks] == [
         (set(one.wires), one.controls) for one in whole.blocks
     ]
+
+
+@pytest.mark.parametrize(("width", "is_batched"), [(3, True), (400, False)])
+def test_one_wide_gate_does_not_widen_every_row(width, is_batched, monkeypatch):
+    monkeypatch.setattr(fuser, "_BULK_GATES", 10)
+    gates = [*[gate("cx", 0, 1)] * 10, Operation("x", tuple(range(width)), (), (1,) * (width - 1))]
+    with patch.object(Columns, "of", wraps=Columns.of) as packing:
+        fused = fuse(dilation(gates, width), Budget(), has_parameters=False)
+    assert packing.called == is_batched
+    assert len(fused.blocks[-1].wires) == width
 
 
 @pytest.mark.parametrize("name", CLOSED_FORMS)
