@@ -7,6 +7,7 @@ was a third of the time of a small comparison. To a type checker these are the s
 
 from __future__ import annotations
 
+import sys
 from collections import namedtuple
 from collections.abc import Callable, Iterable
 from functools import cache, partial
@@ -38,7 +39,7 @@ class _Deferred:
         return made.__get__(instance, owner) if hasattr(made, "__get__") else made
 
 
-def _method(cls: type, name: str, parameters: Iterable[str], body: Iterable[str], **scope: object) -> Any:
+def _method(cls: type, name: str, parameters: Iterable[str], body: Iterable[str], /, **scope: object) -> Any:
     exec(f"def {name}({','.join(parameters)}):{';'.join(body) or 'pass'}", scope)
     method: Any = scope[name]
     method.__qualname__, method.__module__ = f"{cls.__qualname__}.{name}", cls.__module__
@@ -116,7 +117,12 @@ def _take(cls: type, name: str, kw_only: bool) -> dict[str, Any]:
 
 def _initialiser(cls: type, frozen: bool) -> object:
     by_position, by_name, body = ["self"], ["*"], []
-    scope: dict[str, object] = {"__set": object.__setattr__, "__made": _MADE_BY_FACTORY}
+    # `typing.get_type_hints` looks for the names in annotations among a function's globals.
+    scope: dict[str, object] = {}
+    for base in reversed(cls.__mro__):
+        if base in _FIELDS:
+            scope |= getattr(sys.modules.get(base.__module__), "__dict__", {})
+    scope |= {"__set": object.__setattr__, "__made": _MADE_BY_FACTORY}
     for name, (_, how) in _FIELDS[cls].items():
         parameter = value = name
         if "default" in how:
@@ -182,7 +188,8 @@ class _Tuple(tuple[Any, ...]):
     """The methods of a named tuple that are the same for all."""
 
     __slots__ = ()
-    _fields: tuple[str, ...]
+    if TYPE_CHECKING:  # Else `typing.get_type_hints` would give it as a field.
+        _fields: tuple[str, ...]
 
     @classmethod
     def _make(cls, values: Iterable[object]) -> Self:
@@ -194,7 +201,8 @@ class _Tuple(tuple[Any, ...]):
     def _replace(self, /, **changes: object) -> Self:
         made = tuple.__new__(type(self), map(changes.pop, self._fields, self))
         if changes:
-            raise ValueError(f"Got unexpected field names: {list(changes)!r}")
+            kind = TypeError if sys.version_info >= (3, 13) else ValueError
+            raise kind(f"Got unexpected field names: {list(changes)!r}")
         return made
 
     __replace__ = _replace

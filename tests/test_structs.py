@@ -90,7 +90,8 @@ def tuple_class(library):
         lambda cls: (cls(1), cls(second=3, first=4).total, hash(cls(1)), repr(cls(1)), cls(1)._asdict()),
         lambda cls: (cls._fields, cls._field_defaults, cls.__match_args__, str(inspect.signature(cls))),
         lambda cls: (cls(1)._replace(second=5).total, cls._make([3, 4]).total, copy.deepcopy(cls(1)).total),
-        lambda cls: outcome(lambda: cls(1)._replace(third=5)) in (ValueError, TypeError),
+        lambda cls: cls(1)._replace(third=5),
+        typing.get_type_hints,
         lambda cls: cls._make([1]),
         lambda cls: setattr(cls(1), "first", 2),
         lambda cls: setattr(cls(1), "third", 2),
@@ -104,6 +105,11 @@ def test_a_named_tuple_behaves_as_the_standard_one(use):
 def test_frozen_slots_and_tuples_survive_pickling():
     loaded = pickle.loads(pickle.dumps(Operation("x", (1,), condition=logic.bit(3))))
     assert (type(loaded), loaded.qubits, loaded.condition.bit) == (Operation, (1,), 3)
+
+
+def test_the_annotations_of_a_constructor_can_be_resolved():
+    circuit = type(sopverify.load("OPENQASM 3; qubit q; h q;"))
+    assert typing.get_type_hints(circuit.__init__) == typing.get_type_hints(circuit)
 
 
 def test_a_standard_dataclass_can_extend_a_public_one():
