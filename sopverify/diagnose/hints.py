@@ -26,6 +26,8 @@ _PASSES = 10
 """A proof that meets no setback costs about this many times as much as stating its question."""
 _FAIR_TRIES = 3
 """For all of them."""
+_FOR_RUNS = 20
+"""The work for each gate, of trying to refute a changed question on basis inputs."""
 _PER_OPERATION = 2
 """The work of stating a question."""
 
@@ -82,7 +84,9 @@ def _passes(failure: Failure, change: Change, budget: Budget) -> bool:
             return False
         # If only less is observed, these runs were made already, in the search for a witness.
         is_new = options.observe == failure.options.observe
-        if is_new and basis_witness(question.problem, options.tolerance, budget):
+        # They have a count of their own, so that they take nothing from the proof.
+        runs = Budget(budget.remaining()).share(_FOR_RUNS * (10 + question.problem.gate_count))
+        if is_new and basis_witness(question.problem, options.tolerance, runs):
             return False
         return investigate(question.problem, options, budget).best.proves(options.tolerance)
     except InputError:

@@ -19,7 +19,7 @@ from sopverify.methods.blocks.factor import A, B, Factor, joined
 from sopverify.methods.blocks.frontier import Move
 from sopverify.methods.blocks.middle import Segment, from_the_end, from_the_start, whole
 from sopverify.methods.blocks.parts import Closed, unitary_of
-from sopverify.methods.blocks.search import SLACK
+from sopverify.methods.blocks.search import SLACK, if_it_settles
 from sopverify.methods.blocks.unobserved import without_unobserved
 from sopverify.methods.method import Task
 from sopverify.structs import replace
@@ -50,9 +50,14 @@ def locate(closings: Sequence[Closing], tolerance: float, budget: Budget) -> tup
 
 
 def locate_if_small(task: Task, budget: Budget) -> tuple[Fault, ...]:
-    """The faults that one sweep from each end isolates, if it leaves only a few blocks."""
-    middle = from_the_end(from_the_start(whole(task.problem, budget), SLACK, budget), SLACK, budget)
-    closing = close(without_unobserved(middle, budget), task.problem.exact_phase, budget, is_hasty=True)
+    """The faults that sweeps from the two ends isolate, if they leave only a few blocks."""
+    start = whole(task.problem, budget)
+    # Narrow factors isolate most faults, and need no arrays.
+    early = from_the_start(start, SLACK, budget, widest=small.PLAIN_WIRES)
+    middle = from_the_end(early, SLACK, budget, small.PLAIN_WIRES)
+    if not (closing := next(if_it_settles(middle, task, budget), None)):
+        middle = from_the_end(from_the_start(start, SLACK, budget, earlier=early.early_moves), SLACK, budget)
+        closing = close(without_unobserved(middle, budget), task.problem.exact_phase, budget, is_hasty=True)
     return () if closing.unclosed else locate([closing], task.tolerance, budget)
 
 

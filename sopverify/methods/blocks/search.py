@@ -87,9 +87,9 @@ def _attempts(task: Task, so_far: Sequence[Closing], budget: Budget) -> Iterator
 
     # Narrow factors settle most pairs, faulty ones too, and need no arrays.
     narrow = from_the_start(start, SLACK, budget, widest=PLAIN_WIRES)
-    yield from _if_it_settles(narrow, task, budget)
+    yield from if_it_settles(narrow, task, budget)
     if narrow.part.block_count:
-        yield from _if_it_settles(from_the_end(narrow, SLACK, budget, PLAIN_WIRES), task, budget)
+        yield from if_it_settles(from_the_end(narrow, SLACK, budget, PLAIN_WIRES), task, budget)
     yield from from_both_ends(SLACK, earlier=narrow.early_moves)
     best = _tightest(so_far)
     if any(start.part.zeros) and best.upper > 2 * best.error:  # More is left than the errors account for.
@@ -98,7 +98,7 @@ def _attempts(task: Task, so_far: Sequence[Closing], budget: Budget) -> Iterator
         yield from from_both_ends(slack)
 
 
-def _if_it_settles(middle: Middle, task: Task, budget: Budget) -> Iterator[Closing]:
+def if_it_settles(middle: Middle, task: Task, budget: Budget) -> Iterator[Closing]:
     """The closing of a middle whose blocks fall into narrow groups, unless that leaves the question open."""
     middle = without_unobserved(middle, budget)
     if all(map(_is_narrow, middle.part.blocks)):
