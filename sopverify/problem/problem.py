@@ -9,6 +9,9 @@ from sopverify.circuit.model import Operation
 from sopverify.circuit.sequences import kind_counts
 from sopverify.structs import dataclass, field, replace
 
+_STRAY = 500
+"""One gate in so many says nothing about the kind of a circuit."""
+
 
 @dataclass(frozen=True)
 class Dilation:
@@ -91,11 +94,12 @@ class Problem:
 
     @property
     def is_reversible_logic(self) -> bool:
-        """Whether one side is mostly X and Z gates, some of them with several controls."""
+        """Whether one side is mostly X and Z gates, and more than a stray one has several controls."""
         for side in (self.a, self.b):
             flips = [pair for pair in kind_counts(side.gates) if pair[0].name in ("x", "z")]
             is_mostly_flips = 2 * sum(count for _, count in flips) >= len(side.gates)
-            if is_mostly_flips and any(len(gate.controls) > 1 for gate, _ in flips):
+            toffolis = sum(count for gate, count in flips if len(gate.controls) > 1)
+            if is_mostly_flips and toffolis * _STRAY > len(side.gates):
                 return True
         return False
 

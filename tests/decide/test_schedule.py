@@ -78,3 +78,11 @@ def test_features(first, second, is_clifford, is_exact):
     a, b = (read_text(f'include "stdgates.inc"; qubit q; {body}') for body in (first, second))
     features = features_of(Task(align(a, b, Options()).problem, 1e-5))
     assert (features.looks_clifford, features.looks_exact) == (is_clifford, is_exact)
+
+
+@pytest.mark.parametrize(("toffolis", "is_logic"), [(1, False), (50, True)])
+def test_a_stray_toffoli_does_not_make_a_long_circuit_reversible_logic(toffolis, is_logic):
+    body = "cx q[0], q[1]; cx q[1], q[2]; rz(0.1) q[2];" * 400 + "ccx q[0], q[1], q[2];" * toffolis
+    circuit = read_text(f'OPENQASM 2.0; include "qelib1.inc"; qreg q[3]; {body}', "a.qasm")
+    features = features_of(Task(align(circuit, circuit, Options()).problem, 1e-5))
+    assert features.is_reversible_logic == is_logic
