@@ -78,8 +78,11 @@ def _disturbed_measurements(operations: list[Operation], start: int) -> set[int]
     changes_later: set[int] = set()
     for index in range(len(operations) - 1, start - 1, -1):
         operation = operations[index]
-        if operation.name == MEASURE and operation.qubits[0] in changes_later:
+        is_marked = changes_later.issuperset(operation.qubits)
+        if is_marked and operation.name == MEASURE:
             disturbed.add(index)
+        if is_marked and operation.name != RESET:
+            continue  # Only a reset could take a mark away from these qubits.
         if operation.condition is not None:
             changes_later.update(operation.qubits)
         elif operation.name == RESET:

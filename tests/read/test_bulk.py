@@ -147,3 +147,11 @@ def test_the_limit_on_operations_holds(both_ways, monkeypatch):
     monkeypatch.setattr(limits, "OPERATIONS", limits.OPERATIONS._replace(most=300))
     monkeypatch.setattr(flat, "_LONG_RUN", 0)
     assert "over the limit of 300" in outcome(VERSION_2 + KNOWN * 100)
+
+
+@pytest.mark.parametrize(("rounds", "is_scanned"), [(1, True), (7, False)])
+def test_a_long_circuit_is_scanned_unless_it_measures_all_along(monkeypatch, rounds, is_scanned):
+    monkeypatch.setattr(flat, "_LONG_RUN", 1 << 15)
+    monkeypatch.setattr(flat, "_TAKEN_PER_OTHER", 1)
+    one_round = "cx q[0], q[1];\n" * (3500 // rounds) + "measure q[0] -> c[0];\n" * 30
+    assert isinstance(read_text(VERSION_2 + one_round * rounds).operations, Columns) == is_scanned

@@ -176,11 +176,13 @@ class FlatRunner:
 
 
 def _is_long_and_unitary(code: str, start: int, end: int) -> bool:
-    """As far as its middle shows. A circuit that measures all along is rewritten object by object anyway."""
+    """As far as samples show. A circuit that measures all along is rewritten object by object anyway."""
     if end - start < _LONG_RUN:
         return False
-    middle = (start + end) // 2
-    sample = code[middle : middle + _LONG_RUN // 16]
+    # Resets at the start and measurements at the end do no harm.
+    eighth = (end - start) // 8
+    places = range(start + eighth, end - eighth, 1 + eighth // 10)
+    sample = "".join(code[place : place + _LONG_RUN // 256] for place in places)
     return "measure" not in sample and "reset" not in sample
 
 
