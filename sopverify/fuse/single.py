@@ -17,7 +17,7 @@ Single = Plain
 
 MODERATE_RADIANS = 128
 _UNIT_ERROR = max(PHASE_ROUNDING, MODERATE_RADIANS / 2 * rounding.UNIT) + rounding.LIBM
-"""The gates that compilers emit with fresh angles, and what each angle is divided by for `unit_of`."""
+"""Of `unit_of`: that of its angle as a double, and that of the sine and the cosine."""
 _MOST_STEPS = 9
 
 SINGLE_ROUNDING = max(3 * _UNIT_ERROR + rounding.product_error(2), _MOST_STEPS * STEP_ROUNDING)

@@ -24,7 +24,7 @@ from sopverify.read.qasm.plain import DECIMAL, cut_at_operands, decimal_angle
 from sopverify.read.qasm.text_cache import UNKNOWN, Text, TextCache
 from sopverify.structs import NamedTuple
 
-_OPEN, _CLOSE, _COMMA, _SEMICOLON = b"(),;"
+_CLOSE, _COMMA, _SEMICOLON = b"),;"
 _AS_ZEROS = bytes.maketrans(b"123456789", b"000000000")
 _QUBIT_BITS = 32
 """The number for the first piece of a statement has its head above these bits, and any qubit in them."""
