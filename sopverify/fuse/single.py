@@ -17,7 +17,7 @@ Single = Plain
 
 MODERATE_RADIANS = 128
 _UNIT_ERROR = max(PHASE_ROUNDING, MODERATE_RADIANS / 2 * rounding.UNIT) + rounding.LIBM
-"""Of `unit_of`: that of its angle as a double, and that of the sine and the cosine."""
+"""Of `unit_of`: half an ulp of a moderate angle, or the error of a reduced one; then a cosine and sine."""
 _MOST_STEPS = 9
 
 SINGLE_ROUNDING = max(3 * _UNIT_ERROR + rounding.product_error(2), _MOST_STEPS * STEP_ROUNDING)
