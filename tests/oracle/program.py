@@ -3,8 +3,11 @@
 import math
 import re
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
+
+import mpmath
 
 
 class Op(NamedTuple):
@@ -83,6 +86,13 @@ def _compiled(expression):
 
 
 def angle_value(angle, values=None):
+    """With a value that is a Fraction, the angle is worked out in many digits, and then reduced."""
+    if isinstance(angle, str) and Fraction in map(type, (values or {}).values()):
+        with mpmath.workdps(60):
+            names = {name: mpmath.mpmathify(value) for name, value in values.items()}
+            spelled = re.sub(r"(?<![\w.])[\d.]+(e-?\d+)?", r"mpf('\g<0>')", angle)
+            value = eval(spelled, {"__builtins__": {}, "pi": +mpmath.pi, "mpf": mpmath.mpf}, names)
+            return float(value % (4 * mpmath.pi))
     if isinstance(angle, str):
         return float(eval(_compiled(angle), {"__builtins__": {}, "pi": math.pi}, values or {}))
     return angle

@@ -230,7 +230,8 @@ def _over_the_lower_bound(case, result, truth):
             with suppress(Refused):  # It puts an output on garbage, or keeps no run.
                 yield _truth(other, {})
     elif result.witness and not case.finds_layout:
-        values = {name: float(value) for name, value in result.witness.parameters.items()}
+        # A double would move a parameter near 1e12 by enough to change the distance.
+        values = {name: float(v) if v.pi else v.rational for name, v in result.witness.parameters.items()}
         yield _truth(case, dict.fromkeys(case.parameters, 0.0) | values)
     elif truth.upper < INVISIBLE:
         # What vanishes at a random point vanishes everywhere.

@@ -12,7 +12,7 @@ from sopverify.evidence.finding import Finding
 from sopverify.evidence.witness import Witness
 from tests.oracle import Op, program
 from tests.soak import judge
-from tests.soak.cases import Case
+from tests.soak.cases import Case, random_case
 from tests.soak.mutations import BELOW_ROUNDING
 
 EQUAL = {"verdict": Verdict.EQUIVALENT, "exact": False, "lower": 0.0, "upper": 1e-6, "witness": None}
@@ -49,3 +49,9 @@ def test_a_false_finding_is_caught_though_another_method_answers_first(monkeypat
     liar = SimpleNamespace(title="", applies=lambda _: True, search=lambda *_: [Finding(upper=0.5)])
     monkeypatch.setitem(METHODS, "liar", liar)
     assert judge.judge(case).kind == "wrong upper bound (liar alone)"
+
+
+def test_a_bound_at_a_large_parameter_is_judged_at_that_very_value():
+    outcome = judge.judge(replace(random_case(3007788), asks_each_method=True))
+    assert not outcome.failed
+    assert outcome.methods.count("samples") == 8  # The last sample is near 1e12.
