@@ -86,9 +86,14 @@ def _without_needless_resets(source, inputs):
 
 
 def _are_idle(source, qubits, inputs):
-    return set(qubits).isdisjoint(
-        [*inputs, *(qubit for op in operations(source.body) for qubit in op.qubits)]
-    )
+    """Whether these qubits end with a first |0> that only plain swaps have touched."""
+    used = set(inputs)
+    for statement in source.body:
+        if isinstance(statement, Op) and statement.name == "swap" and not statement.controls:
+            used ^= set(statement.qubits) if len(used.intersection(statement.qubits)) == 1 else set()
+        else:
+            used.update(qubit for op in operations([statement]) for qubit in op.qubits)
+    return used.isdisjoint(qubits)
 
 
 def _kept(registers, left_out):

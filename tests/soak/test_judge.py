@@ -55,3 +55,11 @@ def test_a_bound_at_a_large_parameter_is_judged_at_that_very_value():
     outcome = judge.judge(replace(random_case(3007788), asks_each_method=True))
     assert not outcome.failed
     assert outcome.methods.count("samples") == 8  # The last sample is near 1e12.
+
+
+def test_an_ancilla_that_is_only_swapped_leaves_a_global_phase():
+    b = program(2, [Op("swap", (0, 1)), Op("s", (1,))])
+    options = {"layout": ((0,), (1,)), "exact_phase": True}
+    assert judge.judge(Case(program(1, [Op("s", (0,))]), b, options)).kind == "equivalent"
+    touched = b.with_body([*b.body, Op("h", (0,))])
+    assert judge.judge(Case(program(1, [Op("s", (0,))]), touched, options)).kind == "refused"
