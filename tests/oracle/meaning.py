@@ -1,6 +1,7 @@
 """What `sopverify equiv` asks about two programs: which wires are compared, and how far apart they are."""
 
 from collections import defaultdict
+from functools import reduce
 
 import numpy as np
 
@@ -81,19 +82,19 @@ def _without_needless_resets(source, inputs):
         ops = list(operations([statement]))
         if not ops or any(op.name != "reset" or op.qubits[0] in used for op in ops):
             body.append(statement)
-            used.update(qubit for op in ops for qubit in op.qubits)
+            used = _used_after(used, statement)
     return source.with_body(body)
 
 
 def _are_idle(source, qubits, inputs):
-    """Whether these qubits end with a first |0> that only plain swaps have touched."""
-    used = set(inputs)
-    for statement in source.body:
-        if isinstance(statement, Op) and statement.name == "swap" and not statement.controls:
-            used ^= set(statement.qubits) if len(used.intersection(statement.qubits)) == 1 else set()
-        else:
-            used.update(qubit for op in operations([statement]) for qubit in op.qubits)
-    return used.isdisjoint(qubits)
+    return reduce(_used_after, source.body, set(inputs)).isdisjoint(qubits)
+
+
+def _used_after(used, statement):
+    """The qubits that no longer hold a first |0>. A plain swap only moves one."""
+    if isinstance(statement, Op) and statement.name == "swap" and not statement.controls:
+        return used ^ set(statement.qubits) if len(used.intersection(statement.qubits)) == 1 else used
+    return used.union(*(op.qubits for op in operations([statement])))
 
 
 def _kept(registers, left_out):

@@ -63,3 +63,10 @@ def test_an_ancilla_that_is_only_swapped_leaves_a_global_phase():
     assert judge.judge(Case(program(1, [Op("s", (0,))]), b, options)).kind == "equivalent"
     touched = b.with_body([*b.body, Op("h", (0,))])
     assert judge.judge(Case(program(1, [Op("s", (0,))]), touched, options)).kind == "refused"
+
+
+def test_a_reset_of_a_zero_that_was_only_swapped_leaves_a_global_phase():
+    a = program(2, [Op("swap", (0, 1)), Op("reset", (0,))])
+    options = {"input": "zero", "exact_phase": True}
+    assert judge.judge(Case(a, program(2, []), options)).kind == "equivalent"
+    assert judge.judge(Case(a.with_body([Op("h", (1,)), *a.body]), program(2, []), options)).kind == "refused"
