@@ -39,7 +39,13 @@ def _is_unitary(channel):
 
 def _unitary_distance(first, second):
     """The sine of half the shortest arc that holds the eigenvalues of first†·second."""
-    phases = np.sort(np.angle(np.linalg.eigvals(first.conj().T @ second)))
+    product = first.conj().T @ second
+    try:
+        eigenvalues = np.linalg.eigvals(product)
+    except np.linalg.LinAlgError:  # LAPACK stalls on a few sparse matrices. In another basis they are dense.
+        basis, _ = np.linalg.qr(np.random.default_rng(0).normal(size=product.shape))
+        eigenvalues = np.linalg.eigvals(basis.T @ product @ basis)
+    phases = np.sort(np.angle(eigenvalues))
     arc = 2 * np.pi - np.diff(phases, append=phases[0] + 2 * np.pi).max()
     return np.sin(min(arc, np.pi) / 2)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from tests.oracle.diamond import channel_distance, map_distance
 from tests.oracle.loops import NEVER
-from tests.oracle.program import Op, members, operations
+from tests.oracle.program import If, Op, members, operations
 from tests.oracle.selection import demands, kept
 from tests.oracle.simulate import fewest_kraus, run
 from tests.oracle.wires import Refused, named_sets
@@ -64,6 +64,7 @@ def _maps(
             ending = [Op("measure", (q,), bit=source.bit_count) for q in outputs[side] if q is not None]
             source = source.with_body([*source.body, *ending])
         if exact_phase:
+            source = source.with_body(_taken(source.body))
             source = _without_needless_resets(source, starts[side] if input == "any" else ())
         if exact_phase and not (source.is_pure and set(range(widths[side])) <= set(outputs[side])):
             raise Refused("a program that discards has no global phase")
@@ -73,6 +74,20 @@ def _maps(
         channels.append(_controlled(channel) if exact_phase else channel)
         found.append(chance)
     return channels, found
+
+
+def _taken(body):
+    """With each `if` before the first measurement settled, since all bits are then 0."""
+    done, waiting = [], list(body)
+    while waiting and getattr(waiting[0], "name", None) != "measure":
+        first = waiting.pop(0)
+        if not isinstance(first, If):
+            done.append(first)
+        elif first.condition.kind == "repeat":
+            return body
+        else:
+            waiting[:0] = first.then if first.condition.holds(0) else first.otherwise
+    return done + waiting
 
 
 def _without_needless_resets(source, inputs):

@@ -109,3 +109,16 @@ def test_the_general_enclosure_holds_the_closed_form_for_unitaries(seed):
     lower, upper = distance(a, program(3, b.body), clean_ancillas=True)
     assert 0.97 * exact.lower <= lower <= exact.upper
     assert exact.lower <= upper <= 1.03 * exact.upper
+
+
+def test_the_distance_of_unitaries_survives_a_stall_of_lapack(monkeypatch):
+    eigvals, stalls = np.linalg.eigvals, [np.linalg.LinAlgError()]
+
+    def stalling_once(matrix):
+        if stalls:
+            raise stalls.pop()
+        return eigvals(matrix)
+
+    monkeypatch.setattr(np.linalg, "eigvals", stalling_once)
+    assert_distance(0.5**0.5, program(1, []), program(1, [Op("s", (0,))]))
+    assert not stalls

@@ -70,3 +70,7 @@ def test_a_reset_of_a_zero_that_was_only_swapped_leaves_a_global_phase():
     options = {"input": "zero", "exact_phase": True}
     assert judge.judge(Case(a, program(2, []), options)).kind == "equivalent"
     assert judge.judge(Case(a.with_body([Op("h", (1,)), *a.body]), program(2, []), options)).kind == "refused"
+
+
+def test_a_reset_that_never_runs_leaves_a_global_phase():
+    assert judge.judge(random_case(3153307)).kind == "not_equivalent"
