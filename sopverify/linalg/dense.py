@@ -17,6 +17,7 @@ from sopverify.linalg.plain import special_unitary_along
 from sopverify.linalg.rounding import NEGLIGIBLE as NEGLIGIBLE
 from sopverify.linalg.rounding import above, dot_error
 from sopverify.linalg.rounding import rounding as rounding
+from sopverify.linalg.squaring import norm_by_squaring
 from sopverify.structs import NamedTuple
 
 IDENTITY: Array = np.eye(2, dtype=np.complex128)
@@ -107,16 +108,9 @@ def norm(matrix: Array) -> float:
         spread = frobenius(power - mean * _IDENTITY_ON_TWO)
         if spread < _FLAT * mean:
             return above(math.sqrt(mean + spread) * (1 + slip), 4)
-    bound, exponent = 1.0, 0.5
-    for _ in range(2):
-        scale = frobenius(power)
-        bound *= scale**exponent
-        power = power / scale
-        for _ in range(5):
-            power = dagger(power).dot(power)
-        exponent /= 32
+    bound = norm_by_squaring(power, frobenius, lambda x, scale: x / scale, lambda x: dagger(x).dot(x))
     slip += dot_error(len(power)) * len(power)
-    return above(bound * float(frobenius(power) ** exponent) * (1 + 2 * slip), 16 + len(power))
+    return above(bound * (1 + 2 * slip), 16 + len(power))
 
 
 def polished(proposal: Array) -> Array:

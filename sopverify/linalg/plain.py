@@ -14,6 +14,7 @@ from functools import cache
 from operator import itemgetter, mul, sub
 
 from sopverify.linalg.rounding import NEGLIGIBLE, above, dot_error, rounding
+from sopverify.linalg.squaring import norm_by_squaring
 
 Plain = tuple[complex, ...]
 Picker = Callable[[Sequence[complex]], Plain]
@@ -216,15 +217,13 @@ def norm(matrix: Plain) -> float:
     spread = frobenius(difference(power, scaled(identity(size), mean)))
     if spread < _FLAT * mean:
         return above(math.sqrt(mean + spread) * (1 + slip), 4)
-    bound, exponent = 1.0, 0.5
-    for _ in range(2):
-        scale = frobenius(power)
-        bound *= scale**exponent
-        power = tuple([entry / scale for entry in power])
-        for _ in range(5):
-            power = product(dagger(power), power)
-        exponent /= 32
-    return above(bound * float(frobenius(power) ** exponent) * (1 + 4 * slip), 16 + size)
+    bound = norm_by_squaring(
+        power,
+        frobenius,
+        lambda x, scale: tuple([entry / scale for entry in x]),
+        lambda x: product(dagger(x), x),
+    )
+    return above(bound * (1 + 4 * slip), 16 + size)
 
 
 def special_unitary_along(a: complex, b: complex, c: complex, d: complex) -> Plain:
